@@ -16,5 +16,5 @@ export default defineConfig({
   platform: 'node',
   external: /^[^./]/,
   transform: { target: 'node20.19' },
-  output: { dir: 'dist', format: 'esm', chunkFileNames: '[name]-[hash].js', comments: false },
+  output: { dir: 'dist', format: 'esm', chunkFileNames: '[name]-[hash].js', comments: false, cleanDir: true },
 });

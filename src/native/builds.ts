@@ -1,0 +1,104 @@
+// Lists the addon's builds, one per MPI library, and chooses the one for this process.
+import { readdirSync, readFileSync } from 'node:fs';
+import { delimiter, dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { detectLaunch, libraryName } from './launcher.ts';
+import { SetupError } from './setup-error.ts';
+
+/** The addon, built for one MPI library. */
+export interface Build {
+  /** What `TSMPI_MPI` takes. */
+  name: string;
+  /** 'openmpi', 'mpich', 'intelmpi', 'mvapich', 'cray', or 'mpi' for any other. */
+  family: string;
+  version: string;
+  /** The absolute path of the launcher that belongs to the library, if one was found. */
+  launcher: string | undefined;
+  directory: string;
+  /** The variables with which `tsmpi build` finds this library again. */
+  foundWith: Record<string, string>;
+  /** The real path of the library's mpi.h, which tells two installations of a family apart. */
+  header: string;
+  /** Whether it is used when neither `TSMPI_MPI` nor a launcher decides. */
+  isDefault: boolean;
+  /** For a sanitized build, the libraries that `LD_PRELOAD` must hold. Such a build is chosen only by name. */
+  preload?: string;
+}
+
+/** The version of the format of build.json. */
+export const RECORD_FORMAT = 1;
+
+/** The package's folder: this code runs from dist/, or from src/native/ in unit tests. */
+export const packageRoot = join(fileURLToPath(import.meta.url), import.meta.url.endsWith('.ts') ? '../../..' : '../..');
+
+/** Where the builds are kept. */
+export const buildsRoot = join(packageRoot, 'builds');
+
+/** The finished builds, by name. One with a missing or unreadable record counts as not built. */
+export function listBuilds(root = buildsRoot): Build[] {
+  let names: string[];
+  try {
+    names = readdirSync(root).sort();
+  } catch {
+    return [];
+  }
+  return names.flatMap((name) => readBuild(root, name) ?? []);
+}
+
+function readBuild(root: string, name: string): Build | undefined {
+  const directory = join(root, name);
+  try {
+    const { format, ...record } = JSON.parse(readFileSync(join(directory, 'build.json'), 'utf8'));
+    if (format !== RECORD_FORMAT || typeof record.family !== 'string') return undefined;
+    return { launcher: undefined, ...record, name, directory };
+  } catch {
+    return undefined;
+  }
+}
+
+/** The command that makes `build` again. */
+export function rebuildCommand(build: Build): string {
+  const variables = Object.entries(build.foundWith).map(([name, value]) => `${name}=${shellWord(value)} `);
+  return `${variables.join('')}npx tsmpi build --name ${build.name}${build.preload ? ' --sanitize' : ''}`;
+}
+
+function shellWord(text: string): string {
+  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+/** Chooses by `TSMPI_MPI` (a build's name or family), else by the launcher's variables, else the default build. */
+export function chooseBuild(env: NodeJS.ProcessEnv = process.env, root = buildsRoot): Build {
+  const wanted = env.TSMPI_MPI?.trim().toLowerCase();
+  const named = wanted ? readBuild(root, wanted) : undefined;
+  if (named && named.name === wanted && !wanted.includes('/')) return named;
+
+  const all = listBuilds(root);
+  const builds = all.filter((build) => !build.preload);
+  for (const family of wanted ? [wanted] : (detectLaunch(env)?.families ?? [])) {
+    const [best] = nearestOnPath(builds, family, env);
+    if (best) return best;
+  }
+  const fallback = builds.find((build) => build.isDefault) ?? builds[0];
+  if (fallback && !wanted) return fallback;
+  throw notBuilt(wanted && env.TSMPI_MPI, all);
+}
+
+// Loading a module, or starting mpirun by its full path, puts that installation first on PATH.
+function nearestOnPath(builds: Build[], family: string, env: NodeJS.ProcessEnv): Build[] {
+  const path = (env.PATH ?? '').split(delimiter);
+  const distance = ({ launcher }: Build) => (launcher && path.indexOf(dirname(launcher)) + 1) || path.length + 1;
+  return builds
+    .filter((build) => build.family === family)
+    .sort((a, b) => distance(a) - distance(b) || Number(b.isDefault) - Number(a.isDefault));
+}
+
+function notBuilt(wanted: string | undefined, builds: Build[]): SetupError {
+  const present = builds.map((build) => `${build.name} (${libraryName(build)})`).join(', ');
+  const message =
+    wanted && present
+      ? `TSMPI_MPI is ${JSON.stringify(wanted)}, but tsmpi has no such build. It has: ${present}. ` +
+        'Choose one of those, or add one with "MPICC=<the mpicc of that MPI> npx tsmpi build".'
+      : 'tsmpi has not been built for your MPI library yet. Run "npx tsmpi build" once, before starting the job. ' +
+        'It needs MPI, CMake and a C++ compiler, and no network.';
+  return new SetupError('ERR_TSMPI_NOT_BUILT', message);
+}
