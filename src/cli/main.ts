@@ -10,7 +10,7 @@ interface Command {
 }
 
 // Loaded on demand, so that `tsmpi run` does not pay for the build tools.
-const commands = new Map<string, () => Promise<Command>>([]);
+const commands = new Map<string, () => Promise<Command>>([['build', () => import('./build.ts')]]);
 
 async function help(): Promise<string> {
   const rows = await Promise.all(
