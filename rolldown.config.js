@@ -1,5 +1,5 @@
 // Bundles the package, so that a rank opens a handful of files rather than one per module.
-import { existsSync } from 'node:fs';
+import { chmodSync, existsSync, readdirSync, rmSync } from 'node:fs';
 import { defineConfig } from 'rolldown';
 
 const entries = {
@@ -11,10 +11,20 @@ const entries = {
   trace: 'src/diagnose/trace/index.ts',
 };
 
+// Emptying dist/ instead would remove the declarations too.
+const tidy = {
+  name: 'tidy',
+  writeBundle({ dir }, bundle) {
+    for (const file of readdirSync(dir)) if (file.endsWith('.js') && !(file in bundle)) rmSync(`${dir}/${file}`);
+    chmodSync(`${dir}/cli.js`, 0o755);
+  },
+};
+
 export default defineConfig({
   input: Object.fromEntries(Object.entries(entries).filter(([, file]) => existsSync(file))),
   platform: 'node',
+  plugins: [tidy],
   external: /^[^./]/,
   transform: { target: 'node20.19' },
-  output: { dir: 'dist', format: 'esm', chunkFileNames: '[name]-[hash].js', comments: false, cleanDir: true },
+  output: { dir: 'dist', format: 'esm', chunkFileNames: '[name]-[hash].js', comments: false },
 });

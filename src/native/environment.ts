@@ -1,9 +1,33 @@
-// The variables that tsmpi sets so that MPI and Node can share a process.
-import type { Build } from './builds.ts';
+// The variables that tsmpi sets so that MPI and Node can share a process. docs/install.md lists them.
+import { existsSync, readFileSync } from 'node:fs';
 
-/** Sets what keeps `build`'s library from crashing Node. A variable that is already set is left alone. */
-export function applySafeDefaults(build: Build, env: NodeJS.ProcessEnv): void {
-  // UCX replaces the SIGSEGV handler that V8 needs for WebAssembly traps.
+/** Sets what keeps the library from breaking Node, or from crashing. A choice of the user's is left alone. */
+export function applySafeDefaults(mpi: { family: string; version: string }, env: NodeJS.ProcessEnv): void {
+  // UCX replaces the SIGSEGV handler that V8 needs for WebAssembly traps, and takes SIGHUP to switch on its log.
   env.UCX_ERROR_SIGNALS ??= 'SIGILL,SIGBUS,SIGFPE';
-  if (build.family === 'openmpi' && build.version.startsWith('4.')) env.OMPI_MCA_osc ??= '^rdma';
+  env.UCX_DEBUG_SIGNO ??= '0';
+  // The PSM libraries take SIGSEGV, SIGINT and SIGTERM as they load.
+  env.IPATH_NO_BACKTRACE ??= '1';
+  env.HFI_NO_BACKTRACE ??= '1';
+  // Open MPI 4's rdma component crashes in a 64-bit compare-and-swap between ranks on one host. Open MPI 5 has
+  // nothing to take its place.
+  if (mpi.family === 'openmpi' && mpi.version.startsWith('4.') && !choosesOscInFile(env)) env.OMPI_MCA_osc ??= '^rdma';
+}
+
+// A variable would override the user's own parameter files, those of mpirun's --tune and --am among them.
+function choosesOscInFile(env: NodeJS.ProcessEnv): boolean {
+  const lists = [
+    env.OMPI_MCA_mca_base_param_files ?? `${env.HOME}/.openmpi/mca-params.conf`,
+    env.OMPI_MCA_mca_base_envar_file_prefix,
+    env.OMPI_MCA_mca_base_param_file_prefix,
+  ];
+  return lists.flatMap((list) => list?.split(/[,:]/) ?? []).some(setsOsc);
+}
+
+function setsOsc(file: string): boolean {
+  try {
+    return existsSync(file) && /^\s*osc\s*=|^[^#\n]*-mca\s+osc\s/m.test(readFileSync(file, 'utf8'));
+  } catch {
+    return false;
+  }
 }

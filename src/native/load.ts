@@ -1,28 +1,72 @@
 // Loads the addon that fits this process, and starts MPI in it safely.
 import { createRequire } from 'node:module';
+import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 import { type Build, chooseBuild, rebuildCommand } from './builds.ts';
+import { claimRank, dropConnection, inheritedFromRank, outsideSlurmStep } from './connection.ts';
 import { applySafeDefaults } from './environment.ts';
-import { detectLaunch, libraryName, wrongLauncher } from './launcher.ts';
+import { checkAfterInit, checkBeforeInit, detectLaunch, libraryName } from './launcher.ts';
 import { SetupError } from './setup-error.ts';
 
-let build: Build | undefined;
+// A process must hold one MPI library. Workers inherit the choice, which their own environment could not repeat.
+function processBuild(): Build {
+  const build = (getEnvironmentData('tsmpi.build') as Build | undefined) ?? chooseBuild(process.env);
+  setEnvironmentData('tsmpi.build', build);
+  return build;
+}
 
-/** Chooses a build and loads its addon. */
+/** Chooses a build and loads its addon. It never builds one, so ranks cannot race to. */
 export function loadAddon(): unknown {
-  build ??= chooseBuild(process.env);
-  applySafeDefaults(build, process.env);
+  const { env } = process;
+  const build = processBuild();
+  // Without its runtime, AddressSanitizer would end the process from inside the loader.
+  if (build.preload && !env.LD_PRELOAD?.includes('asan')) {
+    const cure = `Set LD_PRELOAD=${build.preload} and ASAN_OPTIONS=detect_leaks=0.`;
+    throw new SetupError('ERR_TSMPI_LOAD_FAILED', `The build "${build.name}" needs its sanitizer's runtime. ${cure}`);
+  }
+  applySafeDefaults(build, env);
+  if (detectLaunch(env)) claimRank(env);
   try {
     return createRequire(import.meta.url)('node-gyp-build')(build.directory);
   } catch (cause) {
-    const message = `tsmpi cannot load its build for ${libraryName(build)}. Run: ${rebuildCommand(build)}`;
-    throw new SetupError('ERR_TSMPI_LOAD_FAILED', message, { cause });
+    throw loadFailure(build, cause as Error);
   }
 }
 
-/** Calls `start`, which initializes MPI and returns the world's size, and checks that against the launcher's. */
+function loadFailure(build: Build, cause: Error): SetupError {
+  const what = `tsmpi's build "${build.name}" for ${libraryName(build)}`;
+  const rebuild = `build again: ${rebuildCommand(build)}`;
+  if (cause.message.startsWith('No native build')) {
+    return new SetupError('ERR_TSMPI_NOT_BUILT', `${what} has lost its addon. Please ${rebuild}`, { cause });
+  }
+  let cure = `The file is damaged or was built for another system, so ${rebuild}`;
+  if (/cannot open shared object|Library not loaded|Error loading shared library/.test(cause.message)) {
+    cure =
+      'Make that library available on this host: load the MPI module that you built with, or add its folder to ' +
+      `LD_LIBRARY_PATH. If MPI has moved or changed, ${rebuild}`;
+  } else if (/undefined symbol|symbol not found|version .* not found/i.test(cause.message)) {
+    cure =
+      'A library here is not the one that it was built with. Load the same MPI and compiler modules, check ' +
+      `LD_LIBRARY_PATH, or ${rebuild}`;
+  }
+  return new SetupError('ERR_TSMPI_LOAD_FAILED', `Cannot load ${what}: ${cause.message}\n  ${cure}`, { cause });
+}
+
+/**
+ * Calls `start`, which initializes MPI and returns the world's size. Throws if MPI cannot join the launcher's job.
+ * Afterwards the environment is safe for child processes to inherit.
+ */
 export function startMpi(start: () => number): void {
-  build ??= chooseBuild(process.env);
-  const launch = detectLaunch(process.env);
-  if (launch?.refuses.includes(build.family)) throw wrongLauncher(launch, build);
-  if (start() === 1 && launch?.size && launch.size > 1) throw wrongLauncher(launch, build);
+  const { env } = process;
+  const build = processBuild();
+  const launch = detectLaunch(env);
+  if (launch) {
+    checkBeforeInit(launch, build, env);
+    checkAfterInit(launch, build, env, start());
+  } else {
+    if (inheritedFromRank(env)) dropConnection(env);
+    outsideSlurmStep(env, start);
+  }
+  // A process that stands alone has a connection too: Open MPI starts a daemon for it.
+  dropConnection(env);
+  claimRank(env);
 }

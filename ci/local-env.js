@@ -1,0 +1,13 @@
+// Gives scripts the settings of ci/local-env.sh.
+import { readFileSync } from 'node:fs';
+
+/** `env` with the settings for jobs on one machine. A variable that is already set keeps its value. */
+export function withLocalSettings(env = process.env) {
+  const text = readFileSync(new URL('local-env.sh', import.meta.url), 'utf8');
+  const loopback = process.platform === 'linux' ? 'lo' : 'lo0';
+  const settings = [...text.matchAll(/^export (\w+)=(\S+)/gm)].map(([, name, value]) => [
+    name,
+    value === 'lo' ? loopback : value,
+  ]);
+  return { ...Object.fromEntries(settings), ...env };
+}

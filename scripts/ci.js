@@ -1,0 +1,27 @@
+// Everything that CI checks: the code's form, then every test under Open MPI and MPICH.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { PYTHON_PACKAGES, root, setUp } from './set-up.js';
+import { filesIn, mochaStage, ranksStage, runStages, testStages } from './stages.js';
+
+const listed = filesIn('ci/packages', /\.txt$/)
+  .flatMap((file) => readFileSync(join(root, file), 'utf8').replace(/#.*/g, '').split(/\s+/))
+  .filter(Boolean);
+const builds = await setUp({ everyMpi: true, required: [...PYTHON_PACKAGES, ...listed] }, ['--all', '--werror']);
+
+const script = (name) => ({ title: name, command: ['npm', 'run', '--silent', name] });
+const nativeSources = ['shim', 'src', 'bench', 'test', 'examples', 'ci'].flatMap((folder) =>
+  filesIn(folder, /\.(c|cc|h)$/),
+);
+const withoutMisuse = ['--grep', '\\[misuse\\]', '--invert'];
+
+process.exitCode = await runStages([
+  // `declarations` is the type check of the source, and the examples are checked against what it writes.
+  ...['lint', 'format:check', 'declarations', 'typecheck:examples', 'docs'].map(script),
+  { title: 'clang-format', command: ['clang-format', '--dry-run', '--Werror', ...nativeSources] },
+  ...testStages(builds),
+  ...builds.map(({ name }) =>
+    ranksStage(`ranks in check mode (${name})`, { TSMPI_MPI: name, TSMPI_CHECK: '1' }, withoutMisuse),
+  ),
+  mochaStage('system', 'test/system'),
+]);

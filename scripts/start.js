@@ -1,0 +1,9 @@
+// `npm start`: sets up, then runs the ring example on 4 ranks.
+import { withLocalSettings } from '../ci/local-env.js';
+import { runOrExit, setUp, tsmpi } from './set-up.js';
+
+const [build] = await setUp({}, []);
+runOrExit(
+  [...tsmpi, 'run', '-n', '4', 'examples/ring.ts'],
+  withLocalSettings({ TSMPI_MPI: build.name, ...process.env }),
+);
