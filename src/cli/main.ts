@@ -10,7 +10,11 @@ interface Command {
 }
 
 // Loaded on demand, so that `tsmpi run` does not pay for the build tools.
-const commands = new Map<string, () => Promise<Command>>([['build', () => import('./build.ts')]]);
+const commands = new Map<string, () => Promise<Command>>([
+  ['build', () => import('./build.ts')],
+  ['run', () => import('./run.ts')],
+  ['test', () => import('./test.ts')],
+]);
 
 async function help(): Promise<string> {
   const rows = await Promise.all(
@@ -36,6 +40,8 @@ async function main([name, ...args]: string[]): Promise<number> {
     console.log(createRequire(import.meta.url)('../package.json').version);
     return 0;
   }
+  // What `tsmpi test` starts on each rank.
+  if (name === '--test-rank') return (await import('../testing/runner/rank.ts')).runRank(JSON.parse(args[0]));
   const load = commands.get(name);
   if (load) return (await load()).run(args);
   if (name !== undefined) console.error(`tsmpi: unknown command ${JSON.stringify(name)}\n`);

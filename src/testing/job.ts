@@ -1,0 +1,101 @@
+// Starts a launcher, reads its output by rank, and sees to it that the job ends.
+import { spawn, type ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
+import { constants } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { commandFor, type JobPlan } from './command.ts';
+import { refusal } from './errors.ts';
+import { killMarked, newJobMark } from './leftovers.ts';
+import { LineSplitter } from './output.ts';
+
+/** Receives each line of a tagged job. The launcher's own lines have no rank. */
+export type OutputListener = (stream: 'stdout' | 'stderr', rank: number | undefined, line: string) => void;
+
+/** How long a launcher gets to end its ranks, on other hosts too, before it is killed. */
+const STOP_GRACE_MS = 3000;
+const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+const running = new Set<RunningJob>();
+
+function killAll(): void {
+  for (const job of running) job.kill();
+}
+
+// A listener takes away the signal's default action, so it is raised again unless the program handles it itself.
+function onSignal(signal: NodeJS.Signals): void {
+  if (process.listenerCount(signal) > 1) return;
+  killAll();
+  process.off(signal, onSignal).kill(process.pid, signal);
+}
+
+function watchProcess(method: 'prependListener' | 'off'): void {
+  process[method as 'off']('exit', killAll);
+  for (const signal of ENDING_SIGNALS) process[method as 'off'](signal, onSignal);
+}
+
+/** The exit code by which a shell reports death from `signal`. */
+export function codeOfSignal(signal: NodeJS.Signals): number {
+  return 128 + constants.signals[signal];
+}
+
+/** A job that has been started. It does not outlive this process. */
+export class RunningJob {
+  /** Resolves to the launcher's exit code, once all output is delivered and no process is left. */
+  readonly ended: Promise<number>;
+  readonly #mark = newJobMark();
+  readonly #launcher: ChildProcess;
+  #killTimer: NodeJS.Timeout | undefined;
+
+  /** Without a listener, the job prints where this process does. */
+  constructor(plan: Omit<JobPlan, 'tagged'>, stdin: 'inherit' | 'pipe', listener?: OutputListener) {
+    const command = commandFor({ ...plan, env: { ...plan.env, [this.#mark]: '1' }, tagged: listener !== undefined });
+    const output = listener ? 'pipe' : 'inherit';
+    this.#launcher = spawn(command.launcher, command.args, { env: command.env, stdio: [stdin, output, output] });
+    this.#launcher.stdin?.end();
+    const splitters = (listener ? (['stdout', 'stderr'] as const) : []).map((stream) => {
+      const splitter = new LineSplitter(command.dialect, (rank, line) => listener!(stream, rank, line));
+      this.#launcher[stream]?.on('data', (bytes: Buffer) => splitter.write(bytes));
+      return splitter;
+    });
+    if (running.add(this).size === 1) watchProcess('prependListener');
+    this.ended = this.#waitForEnd().finally(() => {
+      clearTimeout(this.#killTimer);
+      running.delete(this);
+      if (running.size === 0) watchProcess('off');
+      for (const splitter of splitters) splitter.end();
+    });
+  }
+
+  /** Sends the launcher a signal. */
+  signal(signal: NodeJS.Signals): void {
+    this.#launcher.kill(signal);
+  }
+
+  /** Asks the launcher to end the job, and kills whatever is left soon after. */
+  stop(): void {
+    if (this.#killTimer || !running.has(this)) return;
+    this.signal('SIGTERM');
+    this.#killTimer = setTimeout(() => this.kill(), STOP_GRACE_MS);
+  }
+
+  /** Kills the job's processes on this host. The launcher's daemons on other hosts end theirs when they lose it. */
+  kill(): void {
+    this.signal('SIGKILL');
+    killMarked(this.#mark);
+  }
+
+  async #waitForEnd(): Promise<number> {
+    const closed = new Promise((resolve) => this.#launcher.on('close', resolve));
+    const [code, signal] = await once(this.#launcher, 'exit').catch((error: Error) => {
+      const cure = 'Load its MPI, or run "npx tsmpi doctor".';
+      throw refusal('ERR_TSMPI_NO_LAUNCHER', `cannot start ${this.#launcher.spawnfile} (${error.message}). ${cure}`);
+    });
+    // A process in an uninterruptible system call outlasts SIGKILL, so the rounds are bounded.
+    for (let round = 0; round < 100 && killMarked(this.#mark); round++) await sleep(20);
+    // One that dropped the mark may still hold the pipes.
+    const abandon = setTimeout(() => this.#launcher.stdio.forEach((stream) => stream?.destroy()), STOP_GRACE_MS);
+    await closed;
+    clearTimeout(abandon);
+    return code ?? codeOfSignal(signal);
+  }
+}

@@ -1,0 +1,36 @@
+// Finds the spec files and the project's mocha.
+import { statSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
+import { globSync } from 'tinyglobby';
+import { refusal } from '../errors.ts';
+
+const SPECS = '**/*.{spec,test}.{js,mjs,cjs,ts,mts,cts}';
+
+function expand(pattern: string): string[] {
+  const stat = statSync(pattern, { throwIfNoEntry: false });
+  if (stat?.isFile()) return [resolve(pattern)];
+  const ignore = pattern.includes('node_modules') ? [] : ['**/node_modules/**'];
+  const options = { absolute: true, expandDirectories: false, ignore };
+  const found = stat ? globSync(SPECS, { ...options, cwd: pattern }) : globSync(pattern, options);
+  if (found.length > 0) return found.sort();
+  const problem = stat ? 'holds no file named like *.spec.js or *.test.ts' : 'matches no file';
+  throw refusal('ERR_TSMPI_NO_PROGRAM', `${JSON.stringify(pattern)} ${problem}`);
+}
+
+/** Expands files, folders and globs, once for all ranks, so that they load the same files in the same order. */
+export function findSpecs(patterns: readonly string[]): string[] {
+  return [...new Set(patterns.flatMap(expand))];
+}
+
+/** The path of the mocha that `spec`, or else the current folder, would import. */
+export function findMocha(spec: string): string {
+  for (const importer of [spec, resolve('package.json')]) {
+    try {
+      return createRequire(importer).resolve('mocha');
+    } catch {
+      continue;
+    }
+  }
+  throw refusal('ERR_TSMPI_NO_MOCHA', 'mocha is not installed in this project. Run "npm install --save-dev mocha".');
+}

@@ -1,0 +1,59 @@
+// What passes between `tsmpi test` and its ranks. Ranks report on standard output, the one channel that every
+// launcher carries from every host, and that still works when MPI is stuck.
+
+/** What a rank is told. */
+export interface RankSettings {
+  /** The path of the project's mocha. */
+  mocha: string;
+  files: string[];
+  grep: string | undefined;
+  invert: boolean;
+  timeoutMs: number;
+  /** The index of the first test to run. An earlier job ran those before it. */
+  from: number;
+}
+
+/** A declared test. */
+export interface TestCase {
+  /** The titles of its suites, then its own. */
+  path: string[];
+  file: string;
+}
+
+/** A test or a hook. Tests are numbered in the order in which they run. */
+export interface Step {
+  /** The hook's suites and title; absent for a test. */
+  hook?: TestCase;
+  /** The number of the first test that can still run if this step fails. */
+  resume: number;
+}
+
+/** What a rank reports. */
+export type RankEvent =
+  /** Only rank 0 sends the tests themselves. */
+  | { type: 'loaded'; count: number; tests?: TestCase[] }
+  /** Sent again when the step changes its time limit, which is 0 for none. */
+  | { type: 'begin'; step: Step; timeoutMs: number }
+  | { type: 'result'; test: number; skipped: boolean; ms: number }
+  /** Without a step, the files failed to load. */
+  | { type: 'failure'; step?: Step; message: string; detail: string }
+  | { type: 'done' }
+  | { type: 'exit'; code: number };
+
+const MARK = '\x1etsmpi-test:';
+
+/** The line that reports `event`. */
+export function encodeEvent(event: RankEvent): string {
+  return `${MARK}${JSON.stringify(event)}\n`;
+}
+
+/** Splits a line into the event at its end, if any, and what the specs printed before it. */
+export function decodeLine(line: string): { text: string; event?: RankEvent } {
+  const start = line.lastIndexOf(MARK);
+  if (start < 0) return { text: line };
+  try {
+    return { text: line.slice(0, start), event: JSON.parse(line.slice(start + MARK.length)) };
+  } catch {
+    return { text: line }; // The rank was killed in the middle of the line.
+  }
+}

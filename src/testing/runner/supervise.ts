@@ -1,0 +1,132 @@
+// Runs the specs on one number of ranks: keeps the time limits, and starts a new job after each failure.
+import { fileURLToPath } from 'node:url';
+import { isTypeScript, testFlags, withoutColor } from '../command.ts';
+import type { Host } from '../hosts.ts';
+import { RunningJob } from '../job.ts';
+import { Merge } from './merge.ts';
+import type { Outcome } from './outcome.ts';
+import { decodeLine, type RankEvent, type RankSettings } from './protocol.ts';
+
+/** What to run, on any number of ranks. */
+export interface TestPlan {
+  settings: Omit<RankSettings, 'from'>;
+  hosts: Host[] | undefined;
+  env: Record<string, string>;
+  launcherFlags: string[];
+  /** Whether to stop at the first failure. */
+  bail: boolean;
+}
+
+/** Hears of the run as it goes. */
+export interface TestListener {
+  outcome(outcome: Outcome): void;
+  /** A line that the specs or the launcher printed. */
+  output(stream: 'stdout' | 'stderr', rank: number | undefined, text: string): void;
+}
+
+/** Lets mocha's own timer, whose report names the rank, fire first where it can. */
+const TIMER_SLACK_MS = 1000;
+/** How long a job may be silent after a failure before the ranks that are still in the test count as stuck. */
+const STUCK_AFTER_MS = 3000;
+/** The least time allowed for starting, loading and finalizing. */
+const START_MS = 60_000;
+const KEPT_LINES = 60;
+
+/** Watches each rank's time limit, and the whole job's while no rank is inside a step. */
+class Watchdog {
+  readonly #timers = new Map<number | 'job', NodeJS.Timeout>();
+  readonly #busy = new Set<number>();
+  readonly #idleMs: number;
+  readonly #expire: (ms: number) => void;
+
+  constructor(idleMs: number, expire: (ms: number) => void) {
+    this.#idleMs = idleMs;
+    this.#expire = expire;
+    this.#set('job', idleMs);
+  }
+
+  see(rank: number, event: RankEvent): void {
+    if (event.type === 'begin') this.#busy.add(rank);
+    else this.#busy.delete(rank);
+    this.#set(rank, event.type === 'begin' ? event.timeoutMs : 0);
+    this.#set('job', this.#busy.size === 0 ? this.#idleMs : 0);
+  }
+
+  clear(): void {
+    this.#timers.forEach((timer) => clearTimeout(timer));
+  }
+
+  #set(key: number | 'job', ms: number): void {
+    clearTimeout(this.#timers.get(key));
+    if (ms > 0) this.#timers.set(key, setTimeout(this.#expire, Math.min(ms + TIMER_SLACK_MS, 2 ** 31 - 1), ms));
+  }
+}
+
+/** Runs tests from number `from` until one fails. Resolves to the number with which to go on, if any. */
+async function runJob(plan: TestPlan, size: number, from: number, listener: TestListener) {
+  const { settings } = plan;
+  const merge = new Merge(size, from, listener.outcome);
+  const lastWords: string[] = [];
+  let stuckTimer: NodeJS.Timeout | undefined;
+  let stopped = false;
+
+  const stop = () => {
+    stopped = true;
+    watchdog.clear();
+    job.stop();
+  };
+  const onEvent = (rank: number, event: RankEvent) => {
+    merge.add(rank, event);
+    if (!merge.failed) return watchdog.see(rank, event);
+    watchdog.clear();
+    clearTimeout(stuckTimer);
+    if (merge.done) stop();
+    else stuckTimer = setTimeout(stop, STUCK_AFTER_MS);
+  };
+  const job = new RunningJob(
+    {
+      file: fileURLToPath(new URL('./cli.js', import.meta.url)),
+      args: ['--test-rank', JSON.stringify({ ...settings, from })],
+      ranks: size,
+      hosts: plan.hosts,
+      env: { ...withoutColor(process.env), ...plan.env },
+      typescript: settings.files.some(isTypeScript),
+      flags: (dialect) => [
+        ...(plan.launcherFlags.length > 0 ? dialect.oversubscribe : testFlags(dialect)),
+        ...plan.launcherFlags,
+      ],
+    },
+    'pipe',
+    (stream, rank, line) => {
+      const { text, event } = decodeLine(line);
+      // Once stopped, the launcher only complains of having been stopped.
+      if (text && !(stopped && rank === undefined)) listener.output(stream, rank, text);
+      if (text && (stream === 'stderr' || rank === undefined)) {
+        lastWords.push(`${rank === undefined ? '' : `[${rank}] `}${text.trimEnd()}`);
+        if (lastWords.length > KEPT_LINES) lastWords.shift();
+      }
+      if (event && rank !== undefined && !stopped) onEvent(rank, event);
+    },
+  );
+  const watchdog = new Watchdog(settings.timeoutMs && Math.max(settings.timeoutMs, START_MS), (ms) => {
+    merge.timeOut(ms);
+    stop();
+  });
+  try {
+    merge.exit(await job.ended, lastWords.join('\n'));
+  } finally {
+    watchdog.clear();
+    clearTimeout(stuckTimer);
+  }
+  return merge.close();
+}
+
+/** Runs all the tests on `size` ranks. */
+export async function supervise(plan: TestPlan, size: number, listener: TestListener): Promise<void> {
+  let from: number | undefined = 0;
+  while (from !== undefined) {
+    const resume: number | undefined = await runJob(plan, size, from, listener);
+    // A failure before any test began, such as a stray exception, would come again in the same place.
+    from = plan.bail || resume === undefined ? undefined : Math.max(resume, from + 1);
+  }
+}
