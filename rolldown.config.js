@@ -7,6 +7,7 @@ const entries = {
   pool: 'src/pool/index.ts',
   testing: 'src/testing/index.ts',
   cli: 'src/cli/main.ts',
+  'doctor-rank': 'src/cli/doctor-rank.ts',
   check: 'src/diagnose/check/index.ts',
   trace: 'src/diagnose/trace/index.ts',
 };

@@ -24,15 +24,10 @@ export function filesIn(folder, pattern) {
 }
 
 /** Plain mocha on the specs under `folder`. */
-export function mochaStage(title, folder, env = {}, options = []) {
-  const mocha = [
-    process.execPath,
-    join(root, 'node_modules/mocha/bin/mocha.js'),
-    '--forbid-only',
-    '--timeout',
-    '60000',
-  ];
-  return { title, command: [...mocha, ...options, ...filesIn(folder, /\.spec\.js$/)], env, hasTests: true };
+export function mochaStage(title, folder, env = {}, nodeOptions = []) {
+  const mocha = ['node_modules/mocha/bin/mocha.js', '--forbid-only', '--timeout', '60000'];
+  const command = [process.execPath, ...nodeOptions, ...mocha, ...filesIn(folder, /\.spec\.js$/)];
+  return { title, command, env, hasTests: true };
 }
 
 /** The specs that run on every rank. */

@@ -59,7 +59,7 @@ function findSource(env: NodeJS.ProcessEnv): Source {
     const wrapper = findProgram(env.MPICC, env);
     if (wrapper) return fromWrapper(wrapper, env);
     throw noMpi(
-      `MPICC is ${JSON.stringify(env.MPICC)}, but there is no such program. ` +
+      `MPICC is ${JSON.stringify(env.MPICC)}, but there is no such program.\n  ` +
         "Set it to the name or path of your MPI's C compiler wrapper, or unset it to use mpicc.",
     );
   }
@@ -100,7 +100,7 @@ function fromWrapper(wrapper: string, env: NodeJS.ProcessEnv): Source {
   }
   throw noMpi(
     `"${wrapper} -show" gave no compiler flags: ${answers[0]}\n` +
-      `Set MPICC to an MPI compiler wrapper that works, or install MPI with its headers.\n${installAdvice('mpi', env)}`,
+      `  Set MPICC to an MPI compiler wrapper that works, or install MPI with its headers.\n${installAdvice('mpi', env)}`,
   );
 }
 
@@ -109,7 +109,7 @@ function fromPkgConfig(name: string, env: NodeJS.ProcessEnv): Source {
   if (!answer.ok) {
     throw noMpi(
       `pkg-config cannot give the flags of ${JSON.stringify(name)}: ${answer.complaint}\n` +
-        'Set MPI_PKG_CONFIG to the name or path of the .pc file of your MPI.',
+        '  Set MPI_PKG_CONFIG to the name or path of the .pc file of your MPI.',
     );
   }
   const prefix = ask(['pkg-config', '--variable=prefix', '--', name], env).output.trim();

@@ -56,10 +56,15 @@ function readBuild(root: string, name: string): Build | undefined {
   }
 }
 
-/** The command that makes `build` again. */
+/** The command that builds for the library that was found with these variables. */
+export function buildCommand({ foundWith }: Pick<Build, 'foundWith'>): string {
+  const variables = Object.entries(foundWith).map(([name, value]) => `${name}=${shellWord(value)} `);
+  return `${variables.join('')}npx tsmpi build`;
+}
+
+/** The command that makes `build` again, from nothing. */
 export function rebuildCommand(build: Build): string {
-  const variables = Object.entries(build.foundWith).map(([name, value]) => `${name}=${shellWord(value)} `);
-  return `${variables.join('')}npx tsmpi build --name ${build.name}${build.preload ? ' --sanitize' : ''}`;
+  return `${buildCommand(build)} --name ${build.name}${build.preload ? ' --sanitize' : ''} --clean`;
 }
 
 function shellWord(text: string): string {
@@ -96,9 +101,9 @@ function notBuilt(wanted: string | undefined, builds: Build[]): SetupError {
   const present = builds.map((build) => `${build.name} (${libraryName(build)})`).join(', ');
   const message =
     wanted && present
-      ? `TSMPI_MPI is ${JSON.stringify(wanted)}, but tsmpi has no such build. It has: ${present}. ` +
+      ? `TSMPI_MPI is ${JSON.stringify(wanted)}, but tsmpi has no such build. It has: ${present}.\n  ` +
         'Choose one of those, or add one with "MPICC=<the mpicc of that MPI> npx tsmpi build".'
-      : 'tsmpi has not been built for your MPI library yet. Run "npx tsmpi build" once, before starting the job. ' +
+      : 'tsmpi has not been built for your MPI library yet.\n  Run "npx tsmpi build" once, before starting the job. ' +
         'It needs MPI, CMake and a C++ compiler, and no network.';
   return new SetupError('ERR_TSMPI_NOT_BUILT', message);
 }

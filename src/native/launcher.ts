@@ -72,7 +72,7 @@ export function checkBeforeInit(launch: Launch, build: Library, env: NodeJS.Proc
     throw new SetupError(
       'ERR_TSMPI_WRONG_LAUNCHER',
       `This process has lost its connection to ${launch.launcher} (PMI_FD=${env.PMI_FD}): a program in between, ` +
-        'such as npm, npx or tsx, closed it. Let the launcher start node itself ("node --import tsx app.ts" runs ' +
+        'such as npm, npx or tsx, closed it.\n  Let the launcher start node itself ("node --import tsx app.ts" runs ' +
         'TypeScript), or use "npx tsmpi run".',
     );
   }

@@ -36,7 +36,7 @@ function loadFailure(build: Build, cause: Error): SetupError {
   const what = `tsmpi's build "${build.name}" for ${libraryName(build)}`;
   const rebuild = `build again: ${rebuildCommand(build)}`;
   if (cause.message.startsWith('No native build')) {
-    return new SetupError('ERR_TSMPI_NOT_BUILT', `${what} has lost its addon. Please ${rebuild}`, { cause });
+    return new SetupError('ERR_TSMPI_NOT_BUILT', `${what} has lost its addon.\n  Please ${rebuild}`, { cause });
   }
   let cure = `The file is damaged or was built for another system, so ${rebuild}`;
   if (/cannot open shared object|Library not loaded|Error loading shared library/.test(cause.message)) {

@@ -1,0 +1,95 @@
+import { expect } from 'chai';
+import { claimRank, dropConnection } from '../../../src/native/connection.ts';
+import { applySafeDefaults } from '../../../src/native/environment.ts';
+import { checkAfterInit, checkBeforeInit, detectLaunch } from '../../../src/native/launcher.ts';
+import { FakeMachine } from './fake-machine.js';
+
+const openmpi = { name: 'openmpi', family: 'openmpi', version: '4.1.4', launcher: '/o/mpirun' };
+const mpich = { name: 'mpich', family: 'mpich', version: '4.0.2', launcher: '/m/mpirun' };
+const STEP = { SLURM_JOB_ID: '7', SLURM_STEP_ID: '0', SLURM_STEP_NUM_TASKS: '4' };
+const MPIRUN = { OMPI_COMM_WORLD_SIZE: '8', OMPI_UNIVERSE_SIZE: '8', PMIX_RANK: '1', PMIX_NAMESPACE: 'a' };
+
+describe('detectLaunch', () => {
+  for (const [title, env, launcher, size] of [
+    ['a batch script', { SLURM_JOB_ID: '7', SLURM_NTASKS: '4' }],
+    ['an interactive shell', { ...STEP, SLURM_PTY_PORT: '1' }],
+    ['one task without PMI', { ...STEP, SLURM_STEP_NUM_TASKS: '1' }],
+    ['mpirun inside a Slurm job', { ...STEP, ...MPIRUN }, "Open MPI's mpirun", 8],
+    ['Hydra inside a Slurm job', { ...STEP, PMI_FD: '6', PMI_SIZE: '8', MPI_LOCALNRANKS: '2' }, "MPICH's mpirun", 8],
+    ['srun with PMIx', { ...STEP, PMIX_RANK: '0' }, 'srun --mpi=pmix', 4],
+    ['srun with PMI-2', { ...STEP, PMI_FD: '6', PMI_SIZE: '4' }, 'srun --mpi=pmi2', 4],
+    ['bare srun', STEP, 'srun without a PMI plugin', 4],
+  ]) {
+    it(`knows ${title}`, () => {
+      const launch = detectLaunch(env);
+      expect([launch?.launcher, launch?.size]).to.deep.equal([launcher, size]);
+    });
+  }
+
+  it("takes a rank's child for alone, but not the ranks of a job that a rank starts", () => {
+    const env = { ...STEP, ...MPIRUN };
+    const asChild = () => ({ ...env, TSMPI_RANK_CLAIM: env.TSMPI_RANK_CLAIM.replace(/^\d+/, process.ppid) });
+    claimRank(env);
+    expect(detectLaunch(env).size).to.equal(8);
+    expect(detectLaunch(asChild())).to.equal(undefined);
+    dropConnection(env);
+    claimRank(env);
+    expect(detectLaunch(asChild())).to.equal(undefined);
+    expect(detectLaunch({ ...asChild(), ...MPIRUN, PMIX_NAMESPACE: 'b' }).size).to.equal(8);
+    expect(detectLaunch({ ...asChild(), SLURM_STEP_ID: '1', PMIX_RANK: '0' }).launcher).to.equal('srun --mpi=pmix');
+  });
+});
+
+describe('srun without a PMI plugin', () => {
+  const launch = detectLaunch(STEP);
+
+  it('is refused before Open MPI starts', () => {
+    expect(() => checkBeforeInit(launch, openmpi, STEP)).to.throw(
+      /without a PMI plugin[^]*Open MPI 4.1.4[^]*--mpi=pmix/,
+    );
+  });
+
+  it('is refused once MPICH has found itself alone', () => {
+    checkBeforeInit(launch, mpich, STEP);
+    checkAfterInit(launch, mpich, STEP, 4);
+    expect(() => checkAfterInit(launch, mpich, STEP, 1)).to.throw(/MPICH 4.0.2[^]*--mpi=pmi2/);
+  });
+});
+
+describe('the environment', () => {
+  it("keeps what informs, and the user's settings, when the connection is dropped", () => {
+    const kept = { ...STEP, OMPI_COMM_WORLD_RANK: '1', PMI_RANK: '1', PMIX_MCA_gds: 'hash', OMPI_MCA_btl: 'self' };
+    const env = { ...kept, PMIX_SERVER_URI4: 'x', PMI_FD: '6', OMPI_MCA_ess: 'pmi', OMPI_MCA_orte_hnp_uri: 'x' };
+    dropConnection(env);
+    expect(env).to.deep.equal(kept);
+  });
+
+  const withDefaults = (mpi, env = {}) => (applySafeDefaults(mpi, env), env);
+
+  it('avoids the rdma component of Open MPI 4 only', () => {
+    const libraries = [openmpi, { ...openmpi, version: '5.0.3' }, mpich];
+    expect(libraries.map((mpi) => withDefaults(mpi).OMPI_MCA_osc)).to.deep.equal(['^rdma', undefined, undefined]);
+  });
+
+  it('overrides no variable, even an empty one', () => {
+    const mine = Object.fromEntries(Object.keys(withDefaults(openmpi)).map((name) => [name, '']));
+    expect(withDefaults(openmpi, { ...mine })).to.deep.equal(mine);
+  });
+
+  it("does not override the user's parameter files", () => {
+    const machine = new FakeMachine();
+    const osc = (text, env = { HOME: machine.root }) => {
+      machine.file('.openmpi/mca-params.conf', text);
+      return withDefaults(openmpi, { ...env }).OMPI_MCA_osc;
+    };
+    try {
+      expect(osc('btl = self\r\n osc = ucx\r\n')).to.equal(undefined);
+      expect(osc('# osc = ucx\nosc_base_verbose = 1\n')).to.equal('^rdma');
+      expect(osc('', { OMPI_MCA_mca_base_envar_file_prefix: machine.file('tune', '--mca osc ucx\n') })).to.equal(
+        undefined,
+      );
+    } finally {
+      machine.remove();
+    }
+  });
+});
