@@ -1,0 +1,77 @@
+import { expect } from 'chai';
+import { Merge } from '../../../src/testing/runner/merge.ts';
+import { nameRanks } from '../../../src/testing/runner/outcome.ts';
+import { usesColor } from '../../../src/testing/runner/report.ts';
+
+describe("merging ranks' reports", () => {
+  const tests = ['a', 'b', 'c'].map((title) => ({ path: [title], file: '' }));
+  let outcomes, merge;
+  const fromBoth = (event) => [0, 1].forEach((rank) => merge.add(rank, event));
+  const pass = (test) => ({ type: 'result', test, skipped: false, ms: 1 });
+  const summary = () => outcomes.map(({ path, status }) => `${path} ${status}`);
+
+  beforeEach(() => {
+    outcomes = [];
+    merge = new Merge(2, 0, (outcome) => outcomes.push(outcome));
+    merge.add(0, { type: 'loaded', count: 3, tests });
+  });
+
+  it('refuses ranks that declare different tests', () => {
+    merge.add(1, { type: 'loaded', count: 2 });
+    expect(merge.close()).to.be.undefined;
+    expect(outcomes[0].faults[0].message).to.equal('Rank 0 declares 3 tests, but rank 1 declares 2');
+  });
+
+  it('blames a rank that never finishes loading', () => {
+    merge.timeOut(5);
+    expect(merge.close()).to.be.undefined;
+    expect(outcomes[0]).to.nested.include({ 'path[0]': 'loading the spec files', 'faults[0].ranks[0]': 1 });
+  });
+
+  describe('once loaded', () => {
+    beforeEach(() => merge.add(1, { type: 'loaded', count: 3 }));
+
+    it('passes a test only when every rank has', () => {
+      merge.add(0, pass(0));
+      expect(outcomes).to.be.empty;
+      merge.add(1, pass(0));
+      expect(summary()).to.deep.equal(['a passed']);
+    });
+
+    it('counts an early exit with code 0 as a failure of the next test', () => {
+      fromBoth(pass(0));
+      merge.exit(0, '');
+      expect(merge.close()).to.equal(2);
+      expect(summary()).to.deep.equal(['a passed', 'b failed']);
+    });
+
+    it('counts a failure to finalize', () => {
+      [0, 1, 2].forEach((test) => fromBoth(pass(test)));
+      fromBoth({ type: 'done' });
+      merge.exit(1, 'a message was never received');
+      expect(merge.close()).to.be.undefined;
+      expect(summary().at(-1)).to.equal('ending the job after the last test failed');
+      expect(outcomes.at(-1).faults[0].detail).to.include('never received');
+    });
+
+    it('keeps different errors of one test apart', () => {
+      for (const rank of [1, 0]) merge.add(rank, { type: 'failure', step: { resume: 1 }, detail: `error ${rank}` });
+      expect(merge.close()).to.equal(1);
+      expect(outcomes[0].faults.map(({ detail }) => detail)).to.deep.equal(['error 0', 'error 1']);
+    });
+  });
+});
+
+describe('the test report', () => {
+  it('shortens runs of ranks', () => {
+    expect(nameRanks([3])).to.equal('rank 3');
+    expect(nameRanks([10, 0, 1, 8, 9, 5])).to.equal('ranks 0, 1, 5, 8-10');
+  });
+
+  it('has colour on a terminal, unless NO_COLOR is set', () => {
+    expect(usesColor({ isTTY: true }, {})).to.be.true;
+    expect(usesColor({ isTTY: true }, { NO_COLOR: '1' })).to.be.false;
+    expect(usesColor({}, {})).to.be.false;
+    expect(usesColor({}, { FORCE_COLOR: '1' })).to.be.true;
+  });
+});
