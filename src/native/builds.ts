@@ -1,5 +1,5 @@
 // Lists the addon's builds, one per MPI library, and chooses the one for this process.
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { detectLaunch, libraryName } from './launcher.ts';
@@ -34,15 +34,22 @@ export const packageRoot = join(fileURLToPath(import.meta.url), import.meta.url.
 /** Where the builds are kept. */
 export const buildsRoot = join(packageRoot, 'builds');
 
-/** The finished builds, by name. One with a missing or unreadable record counts as not built. */
-export function listBuilds(root = buildsRoot): Build[] {
-  let names: string[];
+function folders(root: string): string[] {
   try {
-    names = readdirSync(root).sort();
+    return readdirSync(root).sort();
   } catch {
     return [];
   }
-  return names.flatMap((name) => readBuild(root, name) ?? []);
+}
+
+/** Whether any build is finished. It opens no build's files. */
+export function hasBuild(): boolean {
+  return folders(buildsRoot).some((name) => existsSync(join(buildsRoot, name, 'build.json')));
+}
+
+/** The finished builds, by name. One with a missing or unreadable record counts as not built. */
+export function listBuilds(root = buildsRoot): Build[] {
+  return folders(root).flatMap((name) => readBuild(root, name) ?? []);
 }
 
 function readBuild(root: string, name: string): Build | undefined {
@@ -97,7 +104,8 @@ function nearestOnPath(builds: Build[], family: string, env: NodeJS.ProcessEnv):
     .sort((a, b) => distance(a) - distance(b) || Number(b.isDefault) - Number(a.isDefault));
 }
 
-function notBuilt(wanted: string | undefined, builds: Build[]): SetupError {
+/** The error for having no build at all, or none called `wanted` among `builds`. */
+export function notBuilt(wanted?: string, builds: Build[] = []): SetupError {
   const present = builds.map((build) => `${build.name} (${libraryName(build)})`).join(', ');
   const message =
     wanted && present

@@ -1,11 +1,15 @@
 // Loads the addon that fits this process, and starts MPI in it safely.
 import { createRequire } from 'node:module';
 import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
-import { type Build, chooseBuild, rebuildCommand } from './builds.ts';
+import { type Build, chooseBuild, hasBuild, notBuilt, rebuildCommand } from './builds.ts';
 import { claimRank, dropConnection, inheritedFromRank, outsideSlurmStep } from './connection.ts';
 import { applySafeDefaults } from './environment.ts';
 import { checkAfterInit, checkBeforeInit, detectLaunch, libraryName } from './launcher.ts';
 import { SetupError } from './setup-error.ts';
+
+// On import, so that a missing build shows at once, and a child started before init() cannot pose as this rank.
+if (!hasBuild()) throw notBuilt();
+if (detectLaunch(process.env)) claimRank(process.env);
 
 // A process must hold one MPI library. Workers inherit the choice, which their own environment could not repeat.
 function processBuild(): Build {
@@ -24,7 +28,6 @@ export function loadAddon(): unknown {
     throw new SetupError('ERR_TSMPI_LOAD_FAILED', `The build "${build.name}" needs its sanitizer's runtime. ${cure}`);
   }
   applySafeDefaults(build, env);
-  if (detectLaunch(env)) claimRank(env);
   try {
     return createRequire(import.meta.url)('node-gyp-build')(build.directory);
   } catch (cause) {
