@@ -1,0 +1,42 @@
+// Fixed names for what differs between MPI libraries and between versions of the standard.
+#pragma once
+
+#include <mpi.h>
+#include <stdbool.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+// Constants and predefined handles. An unknown name gives MPI's null handle.
+MPI_Datatype tsmpi_datatype(const char* name);
+MPI_Op tsmpi_op(const char* name);
+const char* tsmpi_error_class(int code);
+
+// What the library can do.
+extern const bool tsmpi_has_mpi4;
+
+// Calls an MPI-4 function where there is one.
+#if MPI_VERSION >= 4
+#define TSMPI_MPI4(call) (call)
+#else
+#define TSMPI_MPI4(call) MPI_ERR_UNSUPPORTED_OPERATION
+#endif
+
+// Transfers with 64-bit counts. `request` is unused in the blocking form.
+enum { TSMPI_BLOCKING, TSMPI_NONBLOCKING, TSMPI_PERSISTENT };
+enum { TSMPI_STANDARD, TSMPI_BUFFERED, TSMPI_SYNCHRONOUS, TSMPI_READY };
+
+int tsmpi_send(int form, int mode, const void* data, MPI_Count count, MPI_Datatype type, int dest, int tag,
+               MPI_Comm comm, MPI_Request* request);
+int tsmpi_recv(int form, void* data, MPI_Count count, MPI_Datatype type, int source, int tag, MPI_Comm comm,
+               MPI_Status* status, MPI_Request* request);
+int tsmpi_mrecv(int form, void* data, MPI_Count count, MPI_Datatype type, MPI_Message* message, MPI_Status* status,
+                MPI_Request* request);
+int tsmpi_bcast(int form, void* data, MPI_Count count, MPI_Datatype type, int root, MPI_Comm comm,
+                MPI_Request* request);
+MPI_Count tsmpi_status_bytes(const MPI_Status* status);
+
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,133 @@
+// Point-to-point communication. MPI-3.1 §3.
+#include <climits>
+#include <cstdlib>
+
+#include "operation.h"
+#include "values.h"
+
+namespace tsmpi {
+namespace {
+
+static_assert(SEND_STANDARD == TSMPI_STANDARD && SEND_BUFFERED == TSMPI_BUFFERED &&
+              SEND_SYNCHRONOUS == TSMPI_SYNCHRONOUS && SEND_READY == TSMPI_READY);
+
+// A status that reads as "no message", for when a failed call leaves it unset.
+MPI_Status emptyStatus() {
+  MPI_Status status{};
+  status.MPI_SOURCE = MPI_PROC_NULL;
+  status.MPI_TAG = MPI_ANY_TAG;
+  return status;
+}
+
+void send(Context& context, const napi_value* arguments) {
+  const int32_t* frame = context.frame;
+  Buffer data = bufferOf(context, arguments[0], FIRST);
+  const auto& comm = context.comms.share(frame[COMM]);
+  Operation operation(context, frame[FORM]);
+  operation.use(data, Access::Read);
+  if (operation.form == PERSISTENT) operation.keep(comm);
+  operation.finish(tsmpi_send(operation.form, frame[KIND], data.address, data.count, data.type, toMpiRank(frame[PEER]),
+                              frame[TAG], comm->handle, operation.request()));
+}
+
+void receive(Context& context, const napi_value* arguments) {
+  const int32_t* frame = context.frame;
+  Buffer into = bufferOf(context, arguments[0], FIRST);
+  Operation operation(context, frame[FORM]);
+  MPI_Status status = emptyStatus();
+  int code;
+  if (frame[KIND] == RECEIVE_MATCHED) {
+    operation.use(into, Access::Write);
+    const auto message = context.messages.remove(frame[HANDLE]);
+    code = tsmpi_mrecv(operation.form, into.address, into.count, into.type, &message->handle, &status,
+                       operation.request());
+  } else {
+    const auto& comm = context.comms.share(frame[COMM]);
+    if (operation.form == PERSISTENT) operation.keep(comm);
+    operation.slot.cancellable = frame[PEER] != PROC_NULL;
+    code = tsmpi_recv(operation.form, into.address, into.count, into.type, toMpiRank(frame[PEER]), toMpiTag(frame[TAG]),
+                      comm->handle, &status, operation.request());
+  }
+  // MPICH leaves the status of a nonblocking receive from MPI_PROC_NULL unset.
+  operation.slot.hasStatus = frame[PEER] != PROC_NULL;
+  if (operation.form == BLOCKING) context.putStatus(status);
+  operation.finish(code);
+}
+
+// With IN_PLACE, the second buffer is sent and then replaced.
+void sendrecv(Context& context, const napi_value* arguments) {
+  const int32_t* frame = context.frame;
+  const Buffer data = bufferOf(context, arguments[0], FIRST);
+  const Buffer into = bufferOf(context, arguments[1], SECOND);
+  if (data.count > INT_MAX || into.count > INT_MAX) fail(MPI_ERR_COUNT);
+  const MPI_Comm comm = context.comms[frame[COMM]].handle;
+  const int dest = toMpiRank(frame[PEER + FIRST]), source = toMpiRank(frame[PEER + SECOND]);
+  const int sendTag = frame[TAG + FIRST], recvTag = toMpiTag(frame[TAG + SECOND]);
+  MPI_Status status = emptyStatus();
+  int code;
+  if (frame[FLAGS] & IN_PLACE) {
+    code = MPI_Sendrecv_replace(into.address, static_cast<int>(into.count), into.type, dest, sendTag, source, recvTag,
+                                comm, &status);
+  } else {
+    if (dest != MPI_PROC_NULL && source != MPI_PROC_NULL) refuseOverlap(context, data, into);
+    code = MPI_Sendrecv(data.address, static_cast<int>(data.count), data.type, dest, sendTag, into.address,
+                        static_cast<int>(into.count), into.type, source, recvTag, comm, &status);
+  }
+  context.putStatus(status);
+  check(code);
+}
+
+// LENGTH tells whether a message was found. With TAKE_MESSAGE, HANDLE is its handle.
+void probe(Context& context, const napi_value*) {
+  int32_t* frame = context.frame;
+  const auto& comm = context.comms.share(frame[COMM]);
+  const int source = toMpiRank(frame[PEER]), tag = toMpiTag(frame[TAG]);
+  const bool blocking = frame[FORM] == BLOCKING;
+  MPI_Status status;
+  int found = 1;
+  if (frame[FLAGS] & TAKE_MESSAGE) {
+    MPI_Message message;
+    check(blocking ? MPI_Mprobe(source, tag, comm->handle, &message, &status)
+                   : MPI_Improbe(source, tag, comm->handle, &found, &message, &status));
+    if (found) frame[HANDLE] = context.messages.add(std::make_shared<Message>(Message{message, comm}));
+  } else {
+    check(blocking ? MPI_Probe(source, tag, comm->handle, &status)
+                   : MPI_Iprobe(source, tag, comm->handle, &found, &status));
+  }
+  frame[LENGTH] = found;
+  if (found) context.putStatus(status);
+}
+
+// The buffer for buffered sends is native memory, which no program can move or free. There is one per process.
+std::mutex attachedMutex;
+void* attached = nullptr;
+int attachedSize = 0;
+
+// (bytes, replace): attaches a buffer, or none for 0 bytes. Gives the size of the one that was attached before.
+Napi::Value attachBuffer(Context&, const Arguments& arguments) {
+  const std::lock_guard lock(attachedMutex);
+  const int size = toInt(arguments[0]), before = attachedSize;
+  if (attached && !toBool(arguments[1])) return number(arguments, before);
+  if (attached) {
+    void* address;
+    int length;
+    check(MPI_Buffer_detach(&address, &length));
+    std::free(attached);
+    attached = nullptr;
+    attachedSize = 0;
+  }
+  if (size > 0) {
+    std::unique_ptr<void, decltype(&std::free)> memory(std::malloc(size), std::free);
+    if (!memory) fail(MPI_ERR_NO_MEM);
+    check(MPI_Buffer_attach(memory.get(), size));
+    attached = memory.release();
+    attachedSize = size;
+  }
+  return number(arguments, before);
+}
+
+const Chapter chapter{hot<send, 1>("send"), hot<receive, 1>("receive"), hot<sendrecv, 2>("sendrecv"),
+                      hot<probe, 0>("probe"), cold<attachBuffer>("attachBuffer")};
+
+}  // namespace
+}  // namespace tsmpi

@@ -1,0 +1,150 @@
+// Completing, starting and cancelling requests. MPI-3.1 §3.7 to §3.9.
+#include <cstring>
+
+#include "buffer.h"
+#include "exports.h"
+
+namespace tsmpi {
+
+Stage::Stage(Buffer& buffer, bool written) : origin_(buffer.low), written_(written), copy_(buffer.low, buffer.high) {
+  if (written) before_ = copy_;
+  buffer.address = copy_.data() + (buffer.address - buffer.low);
+}
+
+void Stage::load() {
+  std::memcpy(copy_.data(), origin_, copy_.size());
+  if (written_) before_ = copy_;
+}
+
+// Only what MPI changed goes back: the program may have written to the gaps of a datatype meanwhile.
+void Stage::store() {
+  for (size_t i = 0; i < before_.size(); i++) {
+    if (copy_[i] != before_[i]) origin_[i] = copy_[i];
+  }
+}
+
+void Requests::abandon() {
+  for (Slot& slot : slots_) {
+    if (!slot.used || !slot.active || !slot.cancellable) continue;
+    if (!slot.cancelling) MPI_Cancel(&slot.request);
+    MPI_Wait(&slot.request, MPI_STATUS_IGNORE);
+    slot.active = false;
+  }
+}
+
+namespace {
+
+// Retires a completed request and writes its outcome.
+void retire(Requests& requests, int index, int code, const MPI_Status& status, double* outcome) {
+  Slot& slot = requests[index];
+  int cancelled = 0;
+  if (slot.cancelling && code == MPI_SUCCESS) MPI_Test_cancelled(&status, &cancelled);
+  const bool described = slot.hasStatus && !cancelled;
+  outcome[OUTCOME_SLOT] = index;
+  outcome[OUTCOME_CODE] = cancelled ? CANCELLED : code;
+  outcome[OUTCOME_SOURCE] = described ? fromMpiRank(status.MPI_SOURCE) : PROC_NULL;
+  outcome[OUTCOME_TAG] = described ? fromMpiTag(status.MPI_TAG) : ANY_TAG;
+  outcome[OUTCOME_BYTES] = described ? static_cast<double>(tsmpi_status_bytes(&status)) : 0;
+
+  if (slot.belongings) {
+    for (Stage& stage : slot.belongings->stages) stage.store();
+  }
+  slot.active = slot.cancelling = false;
+  if (!slot.persistent) requests.release(index);
+}
+
+// Waits for or tests the listed requests, and gives how many finished. Their places go into `finished`, and their
+// statuses, with MPI_ERROR set, into `statuses`.
+int completeListed(Requests& requests, int kind, int count) {
+  MPI_Request* handles = requests.handles.data();
+  MPI_Status* statuses = requests.statuses.data();
+  int* finished = requests.finished.data();
+  int done = 1;
+  if (count == 1) {
+    const int code = kind == TEST_SOME ? MPI_Test(handles, &done, statuses) : MPI_Wait(handles, statuses);
+    statuses->MPI_ERROR = code;
+    finished[0] = 0;
+    return done || code != MPI_SUCCESS;
+  }
+
+  const int code = kind == WAIT_ALL    ? MPI_Waitall(count, handles, statuses)
+                   : kind == WAIT_SOME ? MPI_Waitsome(count, handles, &done, finished, statuses)
+                                       : MPI_Testsome(count, handles, &done, finished, statuses);
+  int errorClass = MPI_SUCCESS;
+  if (code != MPI_SUCCESS) MPI_Error_class(code, &errorClass);
+  if (errorClass != MPI_SUCCESS && errorClass != MPI_ERR_IN_STATUS) fail(code);
+  if (kind == WAIT_ALL) {
+    done = 0;
+    for (int i = 0; i < count; i++) {
+      if (code != MPI_SUCCESS && statuses[i].MPI_ERROR == MPI_ERR_PENDING) continue;
+      if (done != i) statuses[done] = statuses[i];
+      finished[done++] = i;
+    }
+  }
+  if (done == MPI_UNDEFINED) return 0;
+  if (code == MPI_SUCCESS) {
+    for (int i = 0; i < done; i++) statuses[i].MPI_ERROR = MPI_SUCCESS;
+  }
+  return done;
+}
+
+// The argument holds LENGTH distinct slots on entry, and LENGTH outcomes on return.
+void complete(Context& context, const napi_value* arguments) {
+  Requests& requests = context.requests;
+  const Bytes bytes = bytesOf(context.env, arguments[0]);
+  auto* list = reinterpret_cast<double*>(bytes.data);
+  const int count = context.frame[LENGTH];
+  if (count < 1 || static_cast<size_t>(count) * OUTCOME_LENGTH * sizeof *list > bytes.length) fail(REFUSED_BOUNDS);
+  if (requests.listed.size() < static_cast<size_t>(count)) {
+    requests.listed.resize(count);
+    requests.finished.resize(count);
+    requests.handles.resize(count);
+    requests.statuses.resize(count);
+  }
+  for (int i = 0; i < count; i++) {
+    const Slot& slot = requests[requests.listed[i] = static_cast<int>(list[i])];
+    if (!slot.active) fail(REFUSED_HANDLE);
+    requests.handles[i] = slot.request;
+  }
+
+  const int done = completeListed(requests, context.frame[KIND], count);
+  for (int i = 0; i < done; i++) {
+    const int place = requests.finished[i];
+    const MPI_Status& status = requests.statuses[i];
+    requests[requests.listed[place]].request = requests.handles[place];
+    retire(requests, requests.listed[place], status.MPI_ERROR, status, list + i * OUTCOME_LENGTH);
+  }
+  context.frame[LENGTH] = done;
+}
+
+void start(Context& context, const napi_value*) {
+  Slot& slot = context.requests[context.frame[HANDLE]];
+  if (!slot.persistent || slot.active) fail(REFUSED_IN_USE);
+  if (slot.belongings) {
+    for (Stage& stage : slot.belongings->stages) stage.load();
+  }
+  check(MPI_Start(&slot.request));
+  slot.active = true;
+}
+
+void cancel(Context& context, const napi_value*) {
+  Slot& slot = context.requests[context.frame[HANDLE]];
+  if (!slot.active || !slot.cancellable || slot.cancelling) return;
+  check(MPI_Cancel(&slot.request));
+  slot.cancelling = true;
+}
+
+void freeRequest(Context& context, const napi_value*) {
+  const int index = context.frame[HANDLE];
+  Slot& slot = context.requests[index];
+  if (slot.active) fail(REFUSED_IN_USE);
+  // Open MPI frees a persistent request that fails.
+  if (slot.request != MPI_REQUEST_NULL) check(MPI_Request_free(&slot.request));
+  context.requests.release(index);
+}
+
+const Chapter chapter{hot<complete, 1>("complete"), hot<start, 0>("start"), hot<cancel, 0>("cancel"),
+                      hot<freeRequest, 0>("freeRequest")};
+
+}  // namespace
+}  // namespace tsmpi

@@ -1,0 +1,81 @@
+// The requests of one thread, and what each keeps alive until MPI has finished with it.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "failure.h"
+
+namespace tsmpi {
+
+struct Buffer;
+struct Context;
+
+// A native copy that MPI uses in place of a Worker's buffer.
+class Stage {
+ public:
+  Stage(Buffer& buffer, bool written);
+  void load();
+  void store();
+
+ private:
+  char* origin_;
+  bool written_;
+  std::vector<char> copy_, before_;
+};
+
+struct Belongings {
+  std::vector<std::shared_ptr<void>> objects;
+  std::vector<Stage> stages;
+};
+
+struct Slot {
+  MPI_Request request = MPI_REQUEST_NULL;
+  bool used = false;
+  bool active = false;
+  bool persistent = false;
+  bool cancellable = false;
+  bool cancelling = false;
+  // Whether the status describes a message or a file access.
+  bool hasStatus = false;
+  std::unique_ptr<Belongings> belongings;
+};
+
+class Requests {
+ public:
+  int add(Slot&& slot) {
+    if (vacant_.empty()) {
+      slots_.push_back(std::move(slot));
+      return static_cast<int>(slots_.size()) - 1;
+    }
+    const int index = vacant_.back();
+    vacant_.pop_back();
+    slots_[index] = std::move(slot);
+    return index;
+  }
+
+  Slot& operator[](int index) {
+    if (static_cast<size_t>(index) >= slots_.size() || !slots_[index].used) fail(REFUSED_HANDLE);
+    return slots_[index];
+  }
+
+  void release(int index) {
+    slots_[index].used = false;
+    slots_[index].belongings.reset();
+    vacant_.push_back(index);
+  }
+
+  // Makes sure that MPI touches no JavaScript memory of this thread again.
+  void abandon();
+
+  // Reused by every completion call.
+  std::vector<int> listed, finished;
+  std::vector<MPI_Request> handles;
+  std::vector<MPI_Status> statuses;
+
+ private:
+  std::vector<Slot> slots_;
+  std::vector<int> vacant_;
+};
+
+}  // namespace tsmpi
