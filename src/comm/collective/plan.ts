@@ -1,0 +1,161 @@
+// A collective, worked out once from its arguments, and the three ways to run it.
+import { allocateLike, copyOut, kindOfArray } from '../../data/allocate.ts';
+import { INT_MAX, optionsOf } from '../../data/arguments.ts';
+import { type Data, NOTHING, regionOf } from '../../data/region.ts';
+import { INTERNAL } from '../../data/resource.ts';
+import {
+  Cells,
+  isScalar,
+  newRegion,
+  readGathered,
+  readScalar,
+  readScalars,
+  scalarRegion,
+  scalarsRegion,
+} from '../../data/scalar.ts';
+import { library } from '../../native/addon.ts';
+import type { Collective, CommInfo, Pieces, Reduction, Region } from '../../native/descriptions.ts';
+import { rangeError, typeError } from '../../native/errors.ts';
+import { unsupported } from '../../native/failures.ts';
+import * as L from '../../native/layout.ts';
+import { mpi } from '../../native/mpi.ts';
+import { PersistentRequest } from '../../request/persistent.ts';
+import type { Request } from '../../request/request.ts';
+import { type Nonblocking, startRequest } from '../../request/start.ts';
+import { use } from '../base.ts';
+import { rootOf } from '../envelope.ts';
+
+/** Where a collective puts its result. */
+export interface Into<T> {
+  /** Without it, the result is allocated. `into: data` is MPI_IN_PLACE. */
+  into?: T;
+}
+
+const sendCells = new Cells();
+const recvCells = new Cells();
+
+/** @internal Starts empty. Each operation's file fills it in. */
+export class Plan implements Collective {
+  readonly family = 'collective';
+  readonly call: string;
+  readonly comm: CommInfo;
+  readonly form: number;
+  kind = L.BARRIER;
+  root = L.PROC_NULL;
+  send = NOTHING;
+  recv = NOTHING;
+  sendCount = 0;
+  recvCount = 0;
+  sendPieces: Pieces | undefined = undefined;
+  recvPieces: Pieces | undefined = undefined;
+  inPlace = false;
+  op: Reduction | undefined = undefined;
+  /** The call's result, unless `read` makes it from the receive region. */
+  result: unknown = undefined;
+  read: ((recv: Region) => unknown) | undefined = undefined;
+
+  constructor(call: string, comm: CommInfo, form: number) {
+    this.call = call;
+    this.comm = comm;
+    this.form = form;
+  }
+
+  intoOf(options: Into<unknown> | undefined): unknown {
+    return options === undefined ? undefined : optionsOf(this.call, options).into;
+  }
+
+  /** Sets the root, and tells whether this rank is it. */
+  setRoot(root: unknown): boolean {
+    this.root = rootOf(this.call, this.comm, root);
+    return this.root === (this.comm.inter ? L.ROOT : this.comm.rank);
+  }
+
+  /** Whether this rank's own data goes to the root, or comes from it. In the root's group of two, none does. */
+  get contributes(): boolean {
+    return this.root >= 0;
+  }
+
+  setInPlace(): void {
+    if (this.comm.inter)
+      throw typeError(this.call, 'an intercommunicator has no in-place form', 'ERR_INVALID_ARG_VALUE');
+    this.inPlace = true;
+  }
+
+  /** The region of a buffer or a scalar. A persistent request reads its data anew each round, so takes no scalar. */
+  operand(data: unknown): Region {
+    if (typeof data === 'object' || !isScalar(data) || this.form === L.PERSISTENT)
+      return regionOf(this.call, 'data', data);
+    return scalarRegion(this.call, data, this.form === L.BLOCKING ? sendCells : undefined);
+  }
+
+  /** The region of a buffer, or of a plain array of scalars, that holds a piece for each peer. */
+  pieces(data: unknown): Region {
+    const scalars = Array.isArray(data) && this.form !== L.PERSISTENT;
+    return scalars ? scalarsRegion(this.call, 'data', data) : regionOf(this.call, 'data', data);
+  }
+
+  /** Receives `count` items into a new result of the same sort as `data`, whose region is `like`. */
+  allocate(data: unknown, like: Region, count: number, perRank: boolean): void {
+    this.limit(count);
+    if (isScalar(data)) {
+      this.recv = perRank || this.form !== L.BLOCKING ? newRegion(like.type, count) : recvCells.of(like.type);
+      this.read = perRank ? readGathered : readScalar;
+    } else if (Array.isArray(data)) {
+      this.recv = newRegion(like.type, count);
+      this.read = readScalars;
+    } else {
+      // A neighbour that is PROC_NULL leaves its piece as it was, so that must start as zeros.
+      const small = this.form === L.BLOCKING && this.kind < L.NEIGHBOR_ALLGATHER;
+      const scratch = small ? kindOfArray(data)?.scratch(count) : undefined;
+      if (scratch !== undefined) this.read = copyOut;
+      else this.result = allocateLike(data as Data, count);
+      this.recv = scratch ?? regionOf(this.call, 'into', this.result);
+    }
+  }
+
+  /** Refuses a count that MPI's `int` cannot hold. */
+  limit(count: number): number {
+    if (count <= INT_MAX) return count;
+    throw rangeError(
+      this.call,
+      `${count} elements exceed the limit of ${INT_MAX}; only sends, receives and bcast have none`,
+    );
+  }
+}
+
+function resultOf<T>(plan: Plan): T {
+  return (plan.read === undefined ? plan.result : plan.read(plan.recv)) as T;
+}
+
+/** @internal */
+export function blocking(call: string, comm: unknown): Plan {
+  return new Plan(call, use(call, comm), L.BLOCKING);
+}
+
+/** @internal */
+export function nonblocking(call: string, comm: unknown): Plan {
+  return new Plan(call, use(call, comm), L.NONBLOCKING);
+}
+
+/** @internal */
+export function persistent(call: string, comm: unknown): Plan {
+  const plan = new Plan(call, use(call, comm), L.PERSISTENT);
+  if (!library.mpi4) throw unsupported(call, 'persistent collectives, which need MPI-4');
+  return plan;
+}
+
+/** @internal */
+export function run<T>(plan: Plan): T {
+  mpi.collective(plan);
+  return resultOf(plan);
+}
+
+/** @internal */
+export function start<T>(plan: Plan, options: Nonblocking | undefined): Request<T> {
+  return startRequest(plan, options, resultOf<T>);
+}
+
+/** @internal */
+export function prepare<T>(plan: Plan, options: Nonblocking | undefined): PersistentRequest<T> {
+  return new PersistentRequest(INTERNAL, plan, options, resultOf<T>);
+}

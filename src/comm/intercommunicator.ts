@@ -1,0 +1,32 @@
+import { flag, optionsOf } from '../data/arguments.ts';
+import { stateOf, use } from './base.ts';
+import { Communicator } from './communicator.ts';
+import { groupOf } from './construct.ts';
+import type { Group } from './group.ts';
+import { makeComm, registerClass } from './wrap.ts';
+
+/**
+ * Joins two groups. `rank` and `size` describe the local one, and every `dest`, `source` and `root` is a rank of the
+ * remote one. In a collective with a root, the root passes ROOT, and the rest of its group PROC_NULL. They still give
+ * `data`, which tells its type and length. MPI-3.1 §6.6 and §5.2.2.
+ */
+export class Intercommunicator extends Communicator {
+  /** The number of ranks in the other group. */
+  get remoteSize(): number {
+    return stateOf('remoteSize', this).peers;
+  }
+
+  /** The other group. */
+  remoteGroup(): Group {
+    return groupOf('remoteGroup', use('remoteGroup', this), true);
+  }
+
+  /** One communicator of both groups. The group that passes `high: true` gets the higher ranks. */
+  merge(options?: { high?: boolean }): Communicator {
+    const comm = use('merge', this);
+    const high = flag('merge', 'high', optionsOf('merge', options).high, false);
+    return makeComm('merge', comm, (addon) => addon.intercommMerge(comm.handle, high));
+  }
+}
+
+registerClass('inter', (key, state) => new Intercommunicator(key, state));

@@ -1,0 +1,207 @@
+// Probing, and receiving messages of unknown length. MPI-3.1 §3.8.
+import { type ArrayType, copyOut, kindOfClass } from '../data/allocate.ts';
+import { optionsOf } from '../data/arguments.ts';
+import { Datatype, typeOf } from '../data/datatype.ts';
+import { type Fields, isRecordType, type RecordArray, type RecordOf, type RecordType } from '../data/record.ts';
+import { bytesIn, type Data, regionOf } from '../data/region.ts';
+import type { TypedArray } from '../native/arrays.ts';
+import type { CommInfo, Probe, Region, Transfer } from '../native/descriptions.ts';
+import { stateError } from '../native/errors.ts';
+import { truncationError } from '../native/failures.ts';
+import { enter } from '../native/gate.ts';
+import { RECEIVE_MATCHED } from '../native/layout.ts';
+import { mpi } from '../native/mpi.ts';
+import type { Match } from '../native/transfer.ts';
+import type { TypeInfo } from '../native/typemap.ts';
+import { polling, runBackground } from '../request/blocking.ts';
+import type { Request } from '../request/request.ts';
+import { driveRequest, type Nonblocking, ownersOf, startRequest } from '../request/start.ts';
+import { recvTagOf, sourceOf, type Status, type Tagged } from './envelope.ts';
+import { countOf, receive, received, type Received } from './receive.ts';
+
+/** A message that is waiting to be received. */
+export interface Probed extends Status {
+  /** Its length in bytes. */
+  readonly byteLength: number;
+  /** Its length in elements of a type. Throws if that is not a whole number. */
+  count(type: ArrayType<TypedArray> | Datatype | RecordType): number;
+}
+
+/** A message taken by a matched probe: received once, by its holder alone. */
+export interface Message extends Probed {
+  /** Receives it into a new array. If it is not a whole number of elements, this throws and the message stays. */
+  recv<T extends TypedArray>(type: ArrayType<T>): Received<T>;
+  /** Receives it into a new array of records. */
+  recv<F extends Fields>(type: RecordType<F>): Received<RecordArray<RecordOf<F>>>;
+  /** Receives it into a buffer. If it does not fit, this throws and the message stays. */
+  recv<T extends Data>(into: T): Received<T>;
+  /** Starts to receive it into a new array. */
+  irecv<T extends TypedArray>(type: ArrayType<T>, options?: Nonblocking): Request<Received<T>>;
+  /** Starts to receive it into a buffer. */
+  irecv<T extends Data>(into: T, options?: Nonblocking): Request<Received<T>>;
+}
+
+/** @internal Whether the first argument of a receive asks for allocation. */
+export function isTypeArgument(target: unknown): boolean {
+  return typeof target === 'function' || (!ArrayBuffer.isView(target) && isRecordType(target));
+}
+
+function itemTypeOf(call: string, type: unknown): TypeInfo {
+  if (type instanceof Datatype) return typeOf(call, 'type', type);
+  return isRecordType(type) ? typeOf(call, 'type', type.datatype) : kindOfClass(call, 'type', type).type;
+}
+
+class ProbedMessage implements Probed {
+  readonly source: number;
+  readonly tag: number;
+  readonly byteLength: number;
+
+  constructor(match: Match) {
+    this.source = match.source;
+    this.tag = match.tag;
+    this.byteLength = match.bytes;
+  }
+
+  count(type: unknown): number {
+    return countOf('count', itemTypeOf('count', type), { source: this.source, tag: this.tag, bytes: this.byteLength });
+  }
+}
+
+function matched(call: string, comm: CommInfo, match: Match, region: Region, data: unknown): Transfer {
+  const { source: peer, tag, message } = match;
+  return { family: 'transfer', call, kind: RECEIVE_MATCHED, comm, region, peer, tag, message, data };
+}
+
+/** @internal The receive of a matched message into `target`: a buffer that it fits, or a type to allocate. */
+export function describeMatched(call: string, comm: CommInfo, match: Match, target: unknown): Transfer {
+  let data = target;
+  if (isTypeArgument(target)) {
+    const count = countOf(call, itemTypeOf(call, target), match);
+    data = isRecordType(target) ? target.array(count) : kindOfClass(call, 'type', target).allocate(count);
+  }
+  const transfer = matched(call, comm, match, regionOf(call, 'into', data), data);
+  if (match.bytes > bytesIn(transfer.region)) throw truncationError(transfer, match);
+  countOf(call, transfer.region.type, match);
+  return transfer;
+}
+
+function receiveMatched<T>(call: string, comm: CommInfo, match: Match, target: unknown): Received<T> {
+  const kind = typeof target === 'function' && !polling.receives ? kindOfClass(call, 'type', target) : undefined;
+  const scratch = kind?.scratch(countOf(call, kind.type, match));
+  if (scratch === undefined) return receive(describeMatched(call, comm, match, target));
+  mpi.receive(matched(call, comm, match, scratch, undefined));
+  return { data: copyOut(scratch) as T, source: match.source, tag: match.tag, count: scratch.count };
+}
+
+class MatchedMessage extends ProbedMessage {
+  readonly #comm: CommInfo;
+  #match: Match | undefined;
+
+  constructor(comm: CommInfo, match: Match) {
+    super(match);
+    this.#comm = comm;
+    this.#match = match;
+  }
+
+  #once<T>(call: string, take: (match: Match) => T): T {
+    enter(call);
+    if (this.#match === undefined) throw stateError(call, 'this message has already been received');
+    const result = take(this.#match);
+    this.#match = undefined;
+    return result;
+  }
+
+  recv(target: unknown): Received<unknown> {
+    return this.#once('recv', (match) => receiveMatched('recv', this.#comm, match, target));
+  }
+
+  // The message has won the race with any signal, so only the scope counts.
+  irecv(target: unknown, options?: Nonblocking): Request<Received<unknown>> {
+    const { scope } = optionsOf('irecv', options);
+    return this.#once('irecv', (match) =>
+      startRequest(describeMatched('irecv', this.#comm, match, target), { scope }, received),
+    );
+  }
+}
+
+/** @internal */
+export function describeProbe(
+  call: string,
+  comm: CommInfo,
+  source: number | undefined,
+  options: Tagged | undefined,
+  take: boolean,
+): Probe {
+  const tag = recvTagOf(call, optionsOf(call, options).tag);
+  return { family: 'probe', call, comm, peer: sourceOf(call, comm, source), tag, take };
+}
+
+/** @internal A message if there is one. Receives that were posted earlier and need polling go first. */
+export function probeOnce(what: Probe): Match | undefined {
+  runBackground();
+  return mpi.probe(what, false);
+}
+
+/** @internal Blocks until there is a message. */
+export function probeUntilFound(what: Probe): Match {
+  let match = polling.receives ? undefined : mpi.probe(what, true);
+  while (match === undefined) match = probeOnce(what);
+  return match;
+}
+
+/** @internal */
+export function probed<M extends Match | undefined>(match: M): Probed | Extract<M, undefined> {
+  return (match && new ProbedMessage(match)) as Probed;
+}
+
+/** @internal */
+export function taken<M extends Match | undefined>(comm: CommInfo, match: M): Message | Extract<M, undefined> {
+  return (match && new MatchedMessage(comm, match)) as Message;
+}
+
+/** @internal Receives the next message into a new array. */
+export function receiveAllocating<T>(what: Probe, type: unknown): Received<T> {
+  const { call, comm } = what;
+  const item = itemTypeOf(call, type);
+  const match = probeUntilFound(what);
+  try {
+    countOf(call, item, match);
+  } catch (error) {
+    // Nobody else holds the message, so it goes with the error. That also lets its sender go on.
+    throw Object.assign(error as Error, { data: receiveMatched(call, comm, match, Uint8Array).data });
+  }
+  return receiveMatched(call, comm, match, type);
+}
+
+function nextMessage(what: Probe, signal: AbortSignal | undefined): Request<Message> {
+  return driveRequest(what, { signal }, (task) => {
+    task.driver = {
+      poll() {
+        try {
+          // Freeing the communicator ends the iteration.
+          if (what.comm.freed) return task.resolve(undefined as never);
+          const match = mpi.probe(what, false);
+          if (match !== undefined) task.resolve(taken(what.comm, match));
+        } catch (error) {
+          task.reject(error);
+        }
+      },
+      cancel: () => task.abandon(),
+    };
+  });
+}
+
+/** @internal It takes a message only when asked for the next, so leaving the loop drops none. */
+export function messages(
+  comm: CommInfo,
+  options: (Tagged & { source?: number; signal?: AbortSignal }) | undefined,
+): AsyncIterable<Message> {
+  const { source, tag, signal } = optionsOf('messages', options);
+  const what = describeProbe('messages', comm, source, { tag }, true);
+  ownersOf('messages', { signal });
+  return {
+    async *[Symbol.asyncIterator]() {
+      for (let message; (message = await nextMessage(what, signal));) yield message;
+    },
+  };
+}

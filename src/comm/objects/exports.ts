@@ -1,0 +1,1 @@
+export { Objects } from './index.ts';

@@ -1,0 +1,61 @@
+// Packing by hand. MPI-3.1 §4.2.
+import { INT_MAX, integer, optionsOf } from '../data/arguments.ts';
+import { BYTE } from '../data/predefined.ts';
+import { bytesIn, regionOf } from '../data/region.ts';
+import { kindOf, type TypedArray } from '../native/arrays.ts';
+import { callPack } from '../native/collective.ts';
+import type { CommInfo, Region } from '../native/descriptions.ts';
+import { rangeError, wrongType } from '../native/errors.ts';
+import { local } from '../native/mpi.ts';
+
+function packable(call: string, name: string, data: unknown): Region {
+  const region = regionOf(call, name, data);
+  const bytes = Math.max(bytesIn(region), region.count);
+  if (bytes > INT_MAX) throw rangeError(call, `"${name}" has ${bytes} bytes, but packing is limited to ${INT_MAX}`);
+  return region;
+}
+
+function sizeOf(call: string, comm: CommInfo, { count, type }: Region): number {
+  return local(call, (addon) => addon.packSize(count, type.handle, comm.handle));
+}
+
+// The bytes of `array` from `offset` on, which must be enough for `data`.
+function roomFor(call: string, name: string, array: unknown, offset: unknown, data: Region): Region {
+  if (kindOf(array) !== 'Uint8Array') throw wrongType(call, name, 'a Uint8Array', array);
+  const { count } = regionOf(call, name, array);
+  const start = integer(call, 'offset', offset ?? 0, 0, count);
+  if (count - start < bytesIn(data)) {
+    throw rangeError(
+      call,
+      `"${name}" has ${count - start} bytes from offset ${start}, but the data has ${bytesIn(data)}`,
+    );
+  }
+  return { array: array as TypedArray, type: BYTE, count: Math.min(count - start, INT_MAX), offset: start };
+}
+
+export function packSize(comm: CommInfo, data: unknown): number {
+  return sizeOf('packSize', comm, packable('packSize', 'data', data));
+}
+
+export function pack(
+  comm: CommInfo,
+  data: unknown,
+  options: { into?: Uint8Array; offset?: number } | undefined,
+): Uint8Array {
+  const { into, offset } = optionsOf('pack', options);
+  const region = packable('pack', 'data', data);
+  const room = roomFor('pack', 'into', into ?? new Uint8Array(sizeOf('pack', comm, region)), offset, region);
+  return (room.array as Uint8Array).subarray(room.offset, room.offset + callPack('pack', comm, region, room));
+}
+
+export function unpack(
+  comm: CommInfo,
+  packed: unknown,
+  into: unknown,
+  options: { offset?: number } | undefined,
+): number {
+  const { offset } = optionsOf('unpack', options);
+  const region = packable('unpack', 'into', into);
+  const room = roomFor('unpack', 'packed', packed, offset, region);
+  return room.offset + callPack('unpack', comm, region, room);
+}

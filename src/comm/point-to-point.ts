@@ -1,0 +1,123 @@
+import type { ArrayType } from '../data/allocate.ts';
+import type { Fields, RecordArray, RecordOf, RecordType } from '../data/record.ts';
+import type { Data } from '../data/region.ts';
+import { INTERNAL } from '../data/resource.ts';
+import type { TypedArray } from '../native/arrays.ts';
+import { PersistentRequest } from '../request/persistent.ts';
+import type { Request } from '../request/request.ts';
+import { type Nonblocking, startRequest } from '../request/start.ts';
+import { CommunicatorBase, use } from './base.ts';
+import type { Tagged } from './envelope.ts';
+import {
+  describeProbe,
+  isTypeArgument,
+  type Message,
+  messages,
+  probed,
+  type Probed,
+  probeOnce,
+  probeUntilFound,
+  receiveAllocating,
+  taken,
+} from './message.ts';
+import { describeReceive, type ExchangeOptions, receive, received, type Received, sendrecv } from './receive.ts';
+import { describeSend, send, type SendOptions } from './send.ts';
+
+/** A communicator's calls between two ranks. MPI-3.1 §3. */
+export class PointToPoint extends CommunicatorBase {
+  /**
+   * Sends `data` to rank `dest`, and returns when the buffer may be reused. That can be as late as when the receive
+   * starts, so two ranks must not both send first. MPI-3.1 §3.2.1.
+   *
+   * @example
+   * world.send(Float64Array.of(1, 2, 3), 1, { tag: 7 });
+   */
+  send(data: Data, dest: number, options?: SendOptions): void {
+    send(describeSend('send', use('send', this), data, dest, options));
+  }
+
+  /**
+   * Receives a message of any length into a new array. `source` defaults to ANY_SOURCE. MPI-3.1 §3.2.4.
+   *
+   * @example
+   * const { data, source } = world.recv(Float64Array);
+   */
+  recv<T extends TypedArray>(type: ArrayType<T>, source?: number, options?: Tagged): Received<T>;
+  /** Receives a message of any length into a new array of records. */
+  recv<F extends Fields>(type: RecordType<F>, source?: number, options?: Tagged): Received<RecordArray<RecordOf<F>>>;
+  /** Receives into a buffer. A shorter message fills its start, and a longer one throws MPI_ERR_TRUNCATE. */
+  recv<T extends Data>(into: T, source?: number, options?: Tagged): Received<T>;
+  recv(target: unknown, source?: number, options?: Tagged): Received<unknown> {
+    const comm = use('recv', this);
+    if (isTypeArgument(target)) return receiveAllocating(describeProbe('recv', comm, source, options, true), target);
+    return receive(describeReceive('recv', comm, target, source, options));
+  }
+
+  /** Sends and receives at once, so that a ring or a shift cannot deadlock. MPI-3.1 §3.10. */
+  sendrecv<T extends Data>(data: Data, dest: number, into: T, source: number, options?: ExchangeOptions): Received<T> {
+    return sendrecv('sendrecv', use('sendrecv', this), data, dest, into, source, options, false);
+  }
+
+  /** Sends `buffer`, and receives into it. MPI-3.1 §3.10. */
+  sendrecvReplace<T extends Data>(buffer: T, dest: number, source: number, options?: ExchangeOptions): Received<T> {
+    return sendrecv('sendrecvReplace', use('sendrecvReplace', this), buffer, dest, buffer, source, options, true);
+  }
+
+  /** Starts a send. Do not change `data` until the request completes. MPI-3.1 §3.7.2. */
+  isend(data: Data, dest: number, options?: SendOptions & Nonblocking): Request<void> {
+    return startRequest(describeSend('isend', use('isend', this), data, dest, options), options);
+  }
+
+  /** Starts a receive. Do not use `into` until the request completes. MPI-3.1 §3.7.2. */
+  irecv<T extends Data>(into: T, source?: number, options?: Tagged & Nonblocking): Request<Received<T>> {
+    return startRequest(describeReceive('irecv', use('irecv', this), into, source, options), options, received<T>);
+  }
+
+  /** Sets up a send that each `start()` runs again. MPI-3.1 §3.9. */
+  sendInit(data: Data, dest: number, options?: SendOptions & Nonblocking): PersistentRequest<void> {
+    return new PersistentRequest(
+      INTERNAL,
+      describeSend('sendInit', use('sendInit', this), data, dest, options),
+      options,
+    );
+  }
+
+  /** Sets up a receive that each `start()` runs again. MPI-3.1 §3.9. */
+  recvInit<T extends Data>(into: T, source?: number, options?: Tagged & Nonblocking): PersistentRequest<Received<T>> {
+    const transfer = describeReceive('recvInit', use('recvInit', this), into, source, options);
+    return new PersistentRequest(INTERNAL, transfer, options, received<T>);
+  }
+
+  /** Blocks until a message is waiting, and describes it without receiving it. MPI-3.1 §3.8.1. */
+  probe(source?: number, options?: Tagged): Probed {
+    return probed(probeUntilFound(describeProbe('probe', use('probe', this), source, options, false)));
+  }
+
+  /** Like {@link probe}, but gives undefined at once if no message is waiting. */
+  iprobe(source?: number, options?: Tagged): Probed | undefined {
+    return probed(probeOnce(describeProbe('iprobe', use('iprobe', this), source, options, false)));
+  }
+
+  /** Blocks until a message is waiting, and takes it, so that no other receive can. MPI-3.1 §3.8.2. */
+  mprobe(source?: number, options?: Tagged): Message {
+    const comm = use('mprobe', this);
+    return taken(comm, probeUntilFound(describeProbe('mprobe', comm, source, options, true)));
+  }
+
+  /** Like {@link mprobe}, but gives undefined at once if no message is waiting. */
+  improbe(source?: number, options?: Tagged): Message | undefined {
+    const comm = use('improbe', this);
+    return taken(comm, probeOnce(describeProbe('improbe', comm, source, options, true)));
+  }
+
+  /**
+   * Each message as it arrives, with the event loop running. The loop throws the signal's reason when that fires, and
+   * ends when the communicator is freed.
+   *
+   * @example
+   * for await (const message of world.messages({ tag: 1 })) total += message.recv(Float64Array).data[0];
+   */
+  messages(options?: Tagged & { source?: number; signal?: AbortSignal }): AsyncIterable<Message> {
+    return messages(use('messages', this), options);
+  }
+}

@@ -1,0 +1,100 @@
+// Receiving into a buffer. MPI-3.1 §3.2.4 and §3.10.
+import { INT_MAX, optionsOf } from '../data/arguments.ts';
+import { elementTypeOf } from '../data/predefined.ts';
+import { regionOf } from '../data/region.ts';
+import { type Arrival, type CommInfo, rankName, type Transfer } from '../native/descriptions.ts';
+import { MpiError, rangeError } from '../native/errors.ts';
+import { NO_HANDLE, RECEIVE } from '../native/layout.ts';
+import { mpi } from '../native/mpi.ts';
+import type { TypeInfo } from '../native/typemap.ts';
+import { blockOn, blockOnAll, polling, startBriefly } from '../request/blocking.ts';
+import { recvTagOf, sendTagOf, sourceOf, type Status, type Tagged } from './envelope.ts';
+import { describeSend } from './send.ts';
+
+/** A message that has been received. */
+export interface Received<T> extends Status {
+  /** The buffer given, or the one allocated. */
+  readonly data: T;
+  /** How many elements arrived: items of its datatype, for a view. */
+  readonly count: number;
+}
+
+/** The options of `sendrecv`. */
+export interface ExchangeOptions {
+  /** Default: 0. */
+  sendTag?: number;
+  /** Default: ANY_TAG. */
+  recvTag?: number;
+}
+
+/** @internal */
+export function describeReceive(
+  call: string,
+  comm: CommInfo,
+  into: unknown,
+  source: number | undefined,
+  options: Tagged | undefined,
+): Transfer {
+  const tag = recvTagOf(call, options === undefined ? undefined : optionsOf(call, options).tag);
+  const region = regionOf(call, 'into', into);
+  const peer = sourceOf(call, comm, source);
+  return { family: 'transfer', call, kind: RECEIVE, comm, region, peer, tag, message: NO_HANDLE, data: into };
+}
+
+/** @internal How many items of `type` a message holds. */
+export function countOf(call: string, type: TypeInfo, arrival: Arrival): number {
+  const count = arrival.bytes === 0 ? 0 : arrival.bytes / type.size;
+  if (!Number.isInteger(count)) throw partialError(call, type, arrival);
+  return count;
+}
+
+function partialError(call: string, type: TypeInfo, { source, tag, bytes }: Arrival): MpiError {
+  const message = `the message from ${rankName(source)} with tag ${tag} has ${bytes} bytes`;
+  const whole = `a whole number of ${type.name} elements (${type.size} bytes each)`;
+  return new MpiError('MPI_ERR_TYPE', `${call}: ${message}, which is not ${whole}; was it sent as another type?`);
+}
+
+/** @internal */
+export function received<T>(transfer: Transfer, arrival: Arrival): Received<T> {
+  const count = countOf(transfer.call, transfer.region.type, arrival);
+  return { data: transfer.data as T, source: arrival.source, tag: arrival.tag, count };
+}
+
+/** @internal */
+export function receive<T>(transfer: Transfer): Received<T> {
+  return polling.receives ? blockOn(startBriefly(transfer, received<T>)) : received(transfer, mpi.receive(transfer));
+}
+
+/** @internal With `replace`, `data` and `into` are one buffer. */
+export function sendrecv<T>(
+  call: string,
+  comm: CommInfo,
+  data: unknown,
+  dest: number,
+  into: unknown,
+  source: number,
+  options: ExchangeOptions | undefined,
+  replace: boolean,
+): Received<T> {
+  const { sendTag, recvTag } = optionsOf(call, options);
+  const outgoing = describeSend(call, comm, data, dest, { tag: sendTagOf(call, sendTag, 'sendTag') });
+  const incoming = describeReceive(call, comm, into, source, { tag: recvTagOf(call, recvTag, 'recvTag') });
+  if (Math.max(outgoing.region.count, incoming.region.count) > INT_MAX) {
+    throw rangeError(call, `the limit is ${INT_MAX} elements each way; isend and recv have none`);
+  }
+  if (polling.sends) return pollExchange(outgoing, incoming);
+  return received(incoming, mpi.sendrecv(outgoing, incoming, replace));
+}
+
+// The data goes from a copy. That serves the replacing form, and makes an overlap harmless without a look for one.
+function pollExchange<T>(outgoing: Transfer, incoming: Transfer): Received<T> {
+  const { region } = outgoing;
+  const sending = startBriefly({
+    ...outgoing,
+    region: { ...region, array: new (elementTypeOf(region.array)!.storage)(region.array) },
+  });
+  const receiving = startBriefly(incoming, received<T>);
+  blockOnAll([sending, receiving]);
+  sending.take();
+  return receiving.take();
+}

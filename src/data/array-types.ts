@@ -1,0 +1,122 @@
+// Datatypes that select part of an N-dimensional array. MPI-3.1 §4.1.3 and §4.1.4.
+import { rangeError } from '../native/errors.ts';
+import type { Run, TypeInfo } from '../native/typemap.ts';
+import { integer, integers, list, oneOf, optionsOf, withLength } from './arguments.ts';
+import { derive } from './derived.ts';
+
+/** A box inside an N-dimensional array. */
+export interface SubarrayShape {
+  /** The length of the whole array along each dimension. */
+  sizes: readonly number[];
+  /** The length of the box. */
+  subsizes: readonly number[];
+  /** The box's first index. */
+  starts: readonly number[];
+  /** 'c' (the default) when the last index varies fastest, 'fortran' when the first does. */
+  order?: 'c' | 'fortran';
+}
+
+/** One rank's share of an N-dimensional array that is spread over a grid of ranks. */
+export interface DarrayShape {
+  /** The length of the whole array along each dimension. */
+  sizes: readonly number[];
+  /** The number of ranks along each dimension. */
+  grid: readonly number[];
+  /** Whose share it is, counted through the grid with the last index fastest. */
+  rank: number;
+  /** How each dimension is spread. Default: 'block'. */
+  distributions?: readonly ('block' | 'cyclic' | 'none')[];
+  /** The block length along each dimension. Default: 1 for 'cyclic', and the least that fits for 'block'. */
+  blockLengths?: readonly (number | undefined)[];
+  /** 'c' (the default) when the last index varies fastest, 'fortran' when the first does. */
+  order?: 'c' | 'fortran';
+}
+
+/** Along one dimension: `length` indices from `start`, again every `period`, as far as `size`. */
+interface Selection {
+  size: number;
+  start: number;
+  length: number;
+  period: number;
+}
+
+function* selected(dimensions: readonly Selection[], type: TypeInfo, base = 0): Generator<Run> {
+  const [{ size, start, length, period }, ...inner] = dimensions;
+  for (let first = start; first < size; first += period) {
+    const count = Math.min(length, size - first);
+    if (inner.length === 0) yield { type, offset: (base * size + first) * type.extent, count };
+    else for (let i = 0; i < count; i++) yield* selected(inner, type, base * size + first + i);
+  }
+}
+
+function shapeOf(call: string, shape: { sizes?: unknown; order?: unknown }) {
+  const sizes = integers(call, 'sizes', shape.sizes, 1);
+  integer(call, 'sizes.length', sizes.length, 1, 32);
+  const fortran = oneOf(call, 'order', shape.order ?? 'c', ['c', 'fortran']) === 'fortran';
+  const perDimension = <T>(name: string, items: T[]): T[] => withLength(call, name, items, sizes.length, 'dimension');
+  const recipe = (type: TypeInfo, dimensions: Selection[]) => ({
+    parts: [type],
+    items: sizes.reduce((product, size) => product * size),
+    offset: 0,
+    runs: () => selected(fortran ? dimensions.toReversed() : dimensions, type),
+  });
+  return { sizes, fortran, perDimension, recipe };
+}
+
+export function subarray(given: SubarrayShape, type: TypeInfo): TypeInfo {
+  const call = 'Datatype.subarray';
+  const shape = optionsOf(call, given);
+  const { sizes, fortran, perDimension, recipe } = shapeOf(call, shape);
+  const subsizes = perDimension('subsizes', integers(call, 'subsizes', shape.subsizes));
+  const starts = perDimension('starts', integers(call, 'starts', shape.starts));
+  const dimensions = sizes.map((size, i) => {
+    const length = integer(call, `subsizes[${i}]`, subsizes[i], 1, size);
+    return { size, length, start: integer(call, `starts[${i}]`, starts[i], 0, size - length), period: size };
+  });
+  return derive({
+    kind: 'subarray',
+    ...recipe(type, dimensions),
+    make: (addon) => addon.typeSubarray(sizes, subsizes, starts, fortran, type.handle),
+  });
+}
+
+export function darray(given: DarrayShape, type: TypeInfo): TypeInfo {
+  const call = 'Datatype.darray';
+  const shape = optionsOf(call, given);
+  const { sizes, fortran, perDimension, recipe } = shapeOf(call, shape);
+  const grid = perDimension('grid', integers(call, 'grid', shape.grid, 1));
+  const ranks = integer(
+    call,
+    'the product of grid',
+    grid.reduce((product, length) => product * length),
+  );
+  const rank = integer(call, 'rank', shape.rank, 0, ranks - 1);
+  const optionalList = (name: string, value: unknown) =>
+    value === undefined
+      ? []
+      : perDimension(
+          name,
+          list(call, name, value, (item) => item),
+        );
+  const distributions = optionalList('distributions', shape.distributions);
+  const blockLengths = optionalList('blockLengths', shape.blockLengths);
+
+  let stride = ranks;
+  const dimensions = sizes.map((size, i) => {
+    const how = oneOf(call, `distributions[${i}]`, distributions[i] ?? 'block', ['block', 'cyclic', 'none']);
+    if (how === 'none' && grid[i] !== 1) {
+      throw rangeError(call, `"grid[${i}]" must be 1 for the distribution 'none', but got ${grid[i]}`);
+    }
+    const least = how === 'cyclic' ? 1 : Math.ceil(size / grid[i]);
+    const length = Math.min(integer(call, `blockLengths[${i}]`, blockLengths[i] ?? least, least), size);
+    const period = integer(call, `blockLengths[${i}] × grid[${i}]`, length * grid[i]);
+    stride /= grid[i];
+    return { size, length, start: (Math.floor(rank / stride) % grid[i]) * length, period };
+  });
+  const lengths = dimensions.map(({ length }) => length);
+  return derive({
+    kind: 'darray',
+    ...recipe(type, dimensions),
+    make: (addon) => addon.typeDarray(ranks, rank, sizes, lengths, grid, fortran, type.handle),
+  });
+}

@@ -1,0 +1,126 @@
+// The datatype constructors. Each makes the MPI type, and describes its parts for the checks that MPI does not make.
+import type { Addon } from '../native/addon.ts';
+import { rangeError } from '../native/errors.ts';
+import { enter } from '../native/gate.ts';
+import { local, mpi } from '../native/mpi.ts';
+import { type Run, TypeInfo } from '../native/typemap.ts';
+import { integer, integers, withLength } from './arguments.ts';
+
+/** Sizes and offsets stay below this, so neither MPI's arithmetic nor ours can overflow or round. */
+export const BYTE_LIMIT = 2 ** 50;
+
+export interface Recipe {
+  /** The constructor's name. */
+  readonly kind: string;
+  readonly parts: readonly TypeInfo[];
+  /** At least the number of items of the parts, and the greatest offset, that the new type has. */
+  readonly items: number;
+  readonly offset: number;
+  runs(): Iterable<Run>;
+  make(addon: Addon): number[];
+}
+
+function magnitude(type: TypeInfo): number {
+  const { size, extent, lowerBound, trueLowerBound, trueExtent } = type;
+  return Math.max(size, Math.abs(extent), Math.abs(lowerBound), Math.abs(trueLowerBound) + trueExtent);
+}
+
+function greatest(values: readonly number[]): number {
+  return values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+}
+
+export function derive({ kind, parts, items, offset, runs, make }: Recipe): TypeInfo {
+  const call = `Datatype.${kind}`;
+  enter(call);
+  if (!(offset + items * greatest(parts.map(magnitude)) <= BYTE_LIMIT)) {
+    throw rangeError(call, `the datatype would span more than the limit of ${BYTE_LIMIT} bytes`);
+  }
+  const element = parts.every((part) => part.element === parts[0].element) ? parts[0]?.element : undefined;
+  const type = new TypeInfo(element ? `${kind}(${element.name})` : kind, local(call, make));
+  type.element = element;
+  type.storage = element?.storage ?? Uint8Array;
+  type.runs = runs;
+  mpi.opened('datatype', type, { family: 'other', call });
+  return type;
+}
+
+export function byteOffset(call: string, name: string, value: unknown): number {
+  return integer(call, name, value, -BYTE_LIMIT, BYTE_LIMIT);
+}
+
+export function contiguous(count: number, type: TypeInfo): TypeInfo {
+  integer('Datatype.contiguous', 'count', count);
+  return derive({
+    kind: 'contiguous',
+    parts: [type],
+    items: count,
+    offset: 0,
+    runs: () => [{ type, offset: 0, count }],
+    make: (addon) => addon.typeContiguous(count, type.handle),
+  });
+}
+
+/** `unit` is the number of bytes that a stride of 1 stands for. */
+export function strided(
+  kind: string,
+  count: number,
+  length: number,
+  stride: number,
+  unit: number,
+  type: TypeInfo,
+): TypeInfo {
+  const call = `Datatype.${kind}`;
+  integer(call, 'count', count);
+  integer(call, 'blockLength', length);
+  const step = byteOffset(call, 'stride', stride) * unit;
+  return derive({
+    kind,
+    parts: [type],
+    items: count * length,
+    offset: Math.abs(step) * Math.max(count, 1),
+    *runs() {
+      for (let i = 0; i < count; i++) yield { type, offset: i * step, count: length };
+    },
+    make: (addon) => addon.typeHvector(count, length, step, type.handle),
+  });
+}
+
+/**
+ * Blocks at given places. `lengths` and `types` have one entry for each block, or one value for all. `unit` is the
+ * number of bytes that a displacement of 1 stands for.
+ */
+export function placed(
+  kind: string,
+  lengths: unknown,
+  displacements: unknown,
+  unit: number,
+  types: TypeInfo | TypeInfo[],
+): TypeInfo {
+  const call = `Datatype.${kind}`;
+  const offsets = integers(call, 'displacements', displacements, -BYTE_LIMIT, BYTE_LIMIT).map((at) => at * unit);
+  const counts = kind.endsWith('Block')
+    ? new Array<number>(offsets.length).fill(integer(call, 'blockLength', lengths))
+    : withLength(call, 'blockLengths', integers(call, 'blockLengths', lengths), offsets.length, 'displacement');
+  const each = Array.isArray(types);
+  if (each) withLength(call, 'types', types, offsets.length, 'displacement');
+  return derive({
+    kind,
+    parts: each ? types : [types],
+    items: counts.reduce((sum, count) => sum + count, 0),
+    offset: greatest(offsets),
+    runs: () => offsets.map((offset, i) => ({ type: each ? types[i] : types, offset, count: counts[i] })),
+    make: (addon) => addon.typeBlocks(counts, offsets, each ? types.map((type) => type.handle) : types.handle),
+  });
+}
+
+/** The same data as `type`, with the given bounds or with its own. */
+export function copied(type: TypeInfo, bounds?: readonly [lowerBound: number, extent: number]): TypeInfo {
+  return derive({
+    kind: bounds ? 'resized' : 'dup',
+    parts: [type],
+    items: 1,
+    offset: greatest(bounds ?? []),
+    runs: () => [{ type, offset: 0, count: 1 }],
+    make: (addon) => (bounds ? addon.typeResized(type.handle, ...bounds) : addon.typeDup(type.handle)),
+  });
+}

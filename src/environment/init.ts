@@ -1,0 +1,56 @@
+import { oneOf, optionsOf } from '../data/arguments.ts';
+import { DATATYPE_NAMES, OPERATIONS } from '../data/predefined.ts';
+import { addon } from '../native/addon.ts';
+import { stateError } from '../native/errors.ts';
+import { currentPhase, enter, finalizedError } from '../native/gate.ts';
+import { startThread, THREAD_LEVELS, type ThreadLevel } from '../native/start.ts';
+import { markWorker } from '../request/blocking.ts';
+import { loadDiagnostics } from './diagnostics.ts';
+import { superviseExit } from './exit.ts';
+import { keepOutput } from './output.ts';
+import { makeUniverse, type Universe } from './universe.ts';
+
+let universe: Universe | undefined;
+
+function again(running: Universe, level: ThreadLevel | undefined): Universe {
+  if (currentPhase() === 'finalized') throw finalizedError('init');
+  if (level === 'multiple' && running.threads !== level) {
+    const problem = `MPI already runs at thread level '${running.threads}'; ask for 'multiple' in the first call`;
+    throw stateError('init', problem, 'ERR_MPI_THREAD_LEVEL');
+  }
+  return running;
+}
+
+/**
+ * Starts MPI. Importing the package starts nothing, and a second call returns the same universe. Without a launcher,
+ * the program runs as one rank. `threads` defaults to 'funneled'. With 'multiple', Workers can then call this too, and
+ * use MPI. MPI-3.1 §8.7 and §12.4.3.
+ *
+ * @example
+ * const { world } = init();
+ */
+export function init(options?: { threads?: ThreadLevel }): Universe {
+  const { threads } = optionsOf('init', options);
+  const level = threads === undefined ? undefined : oneOf('init', 'threads', threads, THREAD_LEVELS);
+  if (universe !== undefined) return again(universe, level);
+
+  const worker = !process.getBuiltinModule('node:worker_threads').isMainThread;
+  const provided = startThread(worker, level ?? 'funneled', DATATYPE_NAMES, OPERATIONS);
+  if (worker) markWorker();
+  else {
+    superviseExit();
+    keepOutput();
+  }
+  universe = makeUniverse(provided, worker);
+  loadDiagnostics(universe, worker);
+  return universe;
+}
+
+/** Seconds since some moment in the past, on this rank's clock. MPI-3.1 §8.6. */
+export function wtime(): number {
+  // Unlike other calls, this one is harmless inside a reduction closure.
+  if (currentPhase() !== 'running') enter('wtime');
+  const seconds: number | undefined = addon.wtime();
+  if (seconds === undefined) throw finalizedError('wtime');
+  return seconds;
+}

@@ -1,0 +1,148 @@
+// The addon's surface. src/addon documents each function's arguments. A failure leaves its code in the frame, so call
+// these through `mpi`.
+import type { TypedArray } from './arrays.ts';
+import type { Reduction } from './descriptions.ts';
+
+/** What the MPI library says of itself. The `max` limits are in bytes. */
+export interface LibraryFacts {
+  version: string;
+  processorName: string;
+  major: number;
+  minor: number;
+  mpi4: boolean;
+  tick: number;
+  bsendOverhead: number;
+  maxObjectName: number;
+  maxInfoKey: number;
+  maxInfoValue: number;
+  maxPortName: number;
+  tagUpperBound: number;
+  wtimeIsGlobal?: number;
+  appNumber?: number;
+}
+
+type Ints = readonly number[];
+/** Keys and values, alternating. */
+export type InfoEntries = readonly string[];
+/** How two groups or communicators relate. Only communicators can be 'congruent'. */
+export type Comparison = 'identical' | 'congruent' | 'similar' | 'unequal';
+export type TopologyFacts = [kind: 'cartesian' | 'graph' | 'distGraph', ...lists: number[][]];
+
+export interface Addon {
+  setFrame(frame: Int32Array): void;
+  init(threadLevel: number): number;
+  providedThreadLevel(): number;
+  attachThread(worker: boolean, datatypes: readonly string[], operations: readonly string[]): void;
+  finalize(): void;
+  abort(status: number): never;
+  blockOutput(): void;
+  describeLibrary(): LibraryFacts;
+  universeSize(): number | undefined;
+  describeError(code: number): [errorClass: string, text: string];
+  wtime(): number;
+  threadTime(): number;
+
+  send(data: TypedArray): void;
+  receive(into: TypedArray): void;
+  sendrecv(data: TypedArray, into: TypedArray): void;
+  probe(): void;
+  attachBuffer(bytes: number, replace: boolean): number;
+  collective(
+    send: TypedArray,
+    recv: TypedArray,
+    pieces?: Int32Array,
+    closure?: Reduction['closure'],
+    blocks?: Float64Array,
+  ): void;
+  complete(list: Float64Array): void;
+  start(): void;
+  cancel(): void;
+  freeRequest(): void;
+
+  typeContiguous(count: number, element: number): number[];
+  typeHvector(count: number, blockLength: number, stride: number, element: number): number[];
+  typeBlocks(lengths: Ints, offsets: Ints, elements: number | Ints): number[];
+  typeSubarray(sizes: Ints, subsizes: Ints, starts: Ints, fortran: boolean, element: number): number[];
+  typeDarray(
+    size: number,
+    rank: number,
+    sizes: Ints,
+    blocks: Ints,
+    grid: Ints,
+    fortran: boolean,
+    element: number,
+  ): number[];
+  typeResized(type: number, lowerBound: number, extent: number): number[];
+  typeDup(type: number): number[];
+  typeFree(type: number): void;
+  packSize(count: number, type: number, comm: number): number;
+  pack(data: TypedArray, packed: TypedArray): void;
+
+  commDescribe(comm: number): [rank: number, size: number, remoteSize: number];
+  commDup(comm: number, info: InfoEntries | undefined): number;
+  commIdup(comm: number): number;
+  commSplit(comm: number, color: number, key: number): number | undefined;
+  commSplitShared(comm: number, key: number): number;
+  commCreate(comm: number, group: number, tag: number | undefined): number | undefined;
+  intercommCreate(local: number, leader: number, bridge: number, remoteLeader: number, tag: number): number;
+  intercommMerge(comm: number, high: boolean): number;
+  commGroup(comm: number, remote: boolean): number;
+  commCompare(first: number, second: number): Comparison;
+  commGetName(comm: number): string;
+  commSetName(comm: number, name: string): void;
+  commGetInfo(comm: number): InfoEntries;
+  commSetInfo(comm: number, info: InfoEntries): void;
+  commFree(comm: number): void;
+  commShare(comm: number): number;
+  commFromShared(offer: number): number;
+
+  groupDescribe(group: number): [rank: number, size: number];
+  groupEmpty(): number;
+  groupUnion(first: number, second: number): number;
+  groupIntersection(first: number, second: number): number;
+  groupDifference(first: number, second: number): number;
+  groupIncl(group: number, ranks: Ints): number;
+  groupExcl(group: number, ranks: Ints): number;
+  groupTranslate(from: number, ranks: Ints, to: number): number[];
+  groupCompare(first: number, second: number): Comparison;
+  groupFree(group: number): void;
+
+  dimsCreate(ranks: number, dims: Ints): number[];
+  cartCreate(comm: number, dims: Ints, periodic: Ints, reorder: boolean): number | undefined;
+  cartSub(comm: number, keep: Ints): number | undefined;
+  graphCreate(comm: number, index: Ints, edges: Ints, reorder: boolean): number | undefined;
+  graphNeighbors(comm: number, rank: number): number[];
+  distGraphCreateAdjacent(
+    comm: number,
+    sources: Ints,
+    sourceWeights: Ints | undefined,
+    destinations: Ints,
+    destinationWeights: Ints | undefined,
+    info: InfoEntries,
+    reorder: boolean,
+  ): number;
+  distGraphCreate(
+    comm: number,
+    sources: Ints,
+    destinations: Ints,
+    weights: Ints | undefined,
+    info: InfoEntries,
+    reorder: boolean,
+  ): number;
+  commTopology(comm: number): TopologyFacts | undefined;
+}
+
+/** Empty until `bindAddon`. It is one constant object, so that the JIT calls the addon's functions directly. */
+export const addon = {} as Addon;
+
+/** Empty until MPI has started. */
+export const library = {} as LibraryFacts;
+
+export function bindAddon(loaded: unknown): void {
+  Object.setPrototypeOf(addon, loaded as Addon);
+}
+
+/** Such as "Open MPI v4.1.4" or "MPICH Version: 4.0.2". */
+export function libraryName(): string {
+  return library.version.split(/[,\n]/)[0].replace(/\s+/g, ' ').trim();
+}

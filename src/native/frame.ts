@@ -1,0 +1,24 @@
+// The call frame: memory that this thread and the addon both see. Integers cross here, because each argument or
+// result that crosses through Node-API costs about as much as the rest of the call.
+import type { Arrival, Description, Region } from './descriptions.ts';
+import { failure } from './failures.ts';
+import * as L from './layout.ts';
+
+export const frame = new Int32Array(new ArrayBuffer(L.FRAME_BYTES));
+export const wide = new Float64Array(frame.buffer);
+
+/** Describes the call's FIRST or SECOND buffer. The array itself goes as an argument. */
+export function putRegion(side: number, region: Region): void {
+  frame[L.TYPE + side] = region.type.handle;
+  wide[L.COUNT + side] = region.count;
+  wide[L.OFFSET + side] = region.offset;
+}
+
+export function takeArrival(): Arrival {
+  return { source: frame[L.STATUS_SOURCE], tag: frame[L.STATUS_TAG], bytes: wide[L.STATUS_BYTES] };
+}
+
+/** Throws if the last call into the addon failed. */
+export function checkFrame(what: Description): void {
+  if (frame[L.CODE] !== 0) throw failure(frame[L.CODE], what, takeArrival());
+}

@@ -1,0 +1,131 @@
+// MPI's requests. The list here is what holds their buffers, from the call that starts one until MPI completes it.
+import { addon } from './addon.ts';
+import { callCollective } from './collective.ts';
+import type { Arrival, Description } from './descriptions.ts';
+import { checkFrame, frame } from './frame.ts';
+import * as L from './layout.ts';
+import { closures, pin } from './pin.ts';
+import { callReceive, callSend } from './transfer.ts';
+
+/** The owner of an MPI request. */
+export interface Pending {
+  readonly what: Description;
+  /** These three are kept by this file. */
+  slot: number;
+  active: boolean;
+  persistent: boolean;
+  /** `code` is 0, CANCELLED or an MPI error code. */
+  completed(code: number, arrival: Arrival): void;
+}
+
+/** A request that completes before any code of the program can run, so its buffers need no pin. */
+export const BRIEF = 3;
+
+const bySlot: (Pending | undefined)[] = [];
+export const requests = { active: 0 };
+
+export function activeRequests(): Pending[] {
+  return bySlot.filter((pending): pending is Pending => pending?.active === true);
+}
+
+function setActive(pending: Pending, active: boolean): void {
+  const { what } = pending;
+  const change = active ? 1 : -1;
+  pending.active = active;
+  requests.active += change;
+  if (what.family === 'collective' && what.op?.closure !== undefined) closures.pending += change;
+}
+
+/**
+ * Makes the request for `pending.what`, in the form NONBLOCKING, PERSISTENT or BRIEF. A call that is neither a transfer
+ * nor a collective brings its own `body`, which calls the addon.
+ */
+export function post(pending: Pending, form: number, body?: () => void): void {
+  const { what } = pending;
+  if (what.family === 'transfer') {
+    if (form === BRIEF) form = L.NONBLOCKING;
+    else pin(what.call, what.region.array);
+    if (what.kind < L.RECEIVE) callSend(what, form);
+    else callReceive(what, form);
+  } else if (what.family === 'collective') {
+    pin(what.call, what.send.array);
+    pin(what.call, what.recv.array);
+    callCollective(what, form);
+  } else if (what.family === 'other') {
+    for (const region of what.regions ?? []) pin(what.call, region.array);
+    body!();
+    checkFrame(what);
+  }
+  pending.slot = frame[L.HANDLE];
+  bySlot[pending.slot] = pending;
+  if (form === L.PERSISTENT) pending.persistent = true;
+  else setActive(pending, true);
+}
+
+/** Starts a round of the persistent request that `made` was posted for. `pending` owns that round. */
+export function start(pending: Pending, made: Pending): void {
+  frame[L.HANDLE] = made.slot;
+  addon.start();
+  checkFrame(pending.what);
+  pending.slot = made.slot;
+  pending.persistent = true;
+  bySlot[pending.slot] = pending;
+  setActive(pending, true);
+}
+
+/** Asks MPI to cancel a receive. Anything else is left as it is. */
+export function cancel(pending: Pending): void {
+  frame[L.HANDLE] = pending.slot;
+  addon.cancel();
+  checkFrame(pending.what);
+}
+
+/** Frees a persistent request that is not active. */
+export function freeRequest(made: Pending): void {
+  frame[L.HANDLE] = made.slot;
+  addon.freeRequest();
+  checkFrame(made.what);
+  bySlot[made.slot] = undefined;
+}
+
+let spareList: Float64Array | undefined;
+
+/**
+ * Waits for or tests distinct active requests, as `kind` says: WAIT_ALL, WAIT_SOME or TEST_SOME. Reports each that
+ * finished, and gives their number. After a failure, WAIT_ALL can return with some still active.
+ */
+export function complete(
+  kind: number,
+  pendings: readonly Pending[],
+  report: (pending: Pending, code: number, arrival: Arrival) => void,
+): number {
+  const count = pendings.length;
+  const needed = count * L.OUTCOME_LENGTH;
+  // The list is taken, because a report may complete other requests.
+  const list = spareList !== undefined && spareList.length >= needed ? spareList : new Float64Array(2 * needed + 64);
+  spareList = undefined;
+  for (let i = 0; i < count; i++) list[i] = pendings[i].slot;
+  frame[L.KIND] = kind;
+  frame[L.LENGTH] = count;
+  addon.complete(list);
+  checkFrame(pendings[0].what);
+
+  const done = frame[L.LENGTH];
+  // The addon has given up all of these slots, so take them all before a report can reuse one.
+  const finished = new Array<Pending>(done);
+  for (let i = 0; i < done; i++) {
+    const slot = list[i * L.OUTCOME_LENGTH + L.OUTCOME_SLOT] | 0;
+    const pending = (finished[i] = bySlot[slot]!);
+    setActive(pending, false);
+    if (!pending.persistent) bySlot[slot] = undefined;
+  }
+  for (let i = 0, at = 0; i < done; i++, at += L.OUTCOME_LENGTH) {
+    report(finished[i], list[at + L.OUTCOME_CODE] | 0, {
+      source: list[at + L.OUTCOME_SOURCE] | 0,
+      tag: list[at + L.OUTCOME_TAG] | 0,
+      bytes: list[at + L.OUTCOME_BYTES],
+    });
+  }
+  spareList = list;
+  return done;
+}

@@ -1,0 +1,43 @@
+// Starts MPI, or joins it from a Worker.
+import { job } from './abort.ts';
+import { addon, bindAddon, library } from './addon.ts';
+import { stateError } from './errors.ts';
+import { frame } from './frame.ts';
+import { setPhase } from './gate.ts';
+import { WORLD_HANDLE } from './layout.ts';
+import { loadAddon, startMpi } from './load.ts';
+import { local } from './mpi.ts';
+
+export const THREAD_LEVELS = ['single', 'funneled', 'serialized', 'multiple'] as const;
+
+/** Which threads may call MPI. Workers need 'multiple'. MPI-3.1 §12.4.3. */
+export type ThreadLevel = (typeof THREAD_LEVELS)[number];
+
+function requireMultiple(provided: ThreadLevel | undefined): void {
+  if (provided === 'multiple') return;
+  const found = provided === undefined ? 'has not started MPI' : `started MPI at level '${provided}'`;
+  const problem = `a Worker can call MPI only at thread level 'multiple', but the main thread ${found}`;
+  throw stateError('init', `${problem}; call init({ threads: 'multiple' }) there first`, 'ERR_MPI_THREAD_LEVEL');
+}
+
+/** The predefined datatypes and operations get their handles in the order of their names. Gives the level provided. */
+export function startThread(
+  worker: boolean,
+  level: ThreadLevel,
+  datatypes: readonly string[],
+  operations: readonly string[],
+): ThreadLevel {
+  bindAddon(loadAddon());
+  addon.setFrame(frame);
+  if (worker) requireMultiple(THREAD_LEVELS[addon.providedThreadLevel()]);
+  else startMpi(() => local('init', () => addon.init(THREAD_LEVELS.indexOf(level))));
+  local('init', () => addon.attachThread(worker, datatypes, operations));
+  Object.assign(
+    library,
+    local('init', () => addon.describeLibrary()),
+  );
+  [job.rank, job.size] = local('init', () => addon.commDescribe(WORLD_HANDLE));
+  job.connected = job.size > 1;
+  setPhase('running');
+  return THREAD_LEVELS[addon.providedThreadLevel()];
+}

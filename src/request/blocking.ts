@@ -1,0 +1,106 @@
+// Advances tasks on this thread, with or without blocking it.
+import type { Transfer } from '../native/descriptions.ts';
+import { TEST_SOME, WAIT_ALL, WAIT_SOME } from '../native/layout.ts';
+import { mpi } from '../native/mpi.ts';
+import { BRIEF } from '../native/pending.ts';
+import { type Finish, Task } from './task.ts';
+
+/**
+ * Work that MPI cannot do alone, such as a receive of unknown length. While there is any, blocking point-to-point
+ * calls and waits poll rather than sit in MPI, and run it. It must not block, throw, or run the program's own code.
+ */
+const background = new Set<() => void>();
+
+/** Whether blocking calls must poll. A Worker's receives always do, or nothing could end a Worker that waits. */
+export const polling = { sends: false, receives: false };
+let inWorker = false;
+
+function update(): void {
+  polling.sends = background.size > 0;
+  polling.receives = polling.sends || inWorker;
+}
+
+export function markWorker(): void {
+  inWorker = true;
+  update();
+}
+
+export function addBackground(work: () => void): void {
+  background.add(work);
+  update();
+}
+
+export function removeBackground(work: () => void): void {
+  background.delete(work);
+  update();
+}
+
+let running = false;
+
+export function runBackground(): void {
+  if (!polling.sends || running) return;
+  running = true;
+  try {
+    for (const work of background) work();
+  } finally {
+    running = false;
+  }
+}
+
+let marks = 0;
+
+/** The tasks that are not done, each once. */
+function unfinished(tasks: readonly Task[]): Task[] {
+  const mark = (marks = (marks + 1) & 0x3fffffff);
+  const open: Task[] = [];
+  for (let i = 0; i < tasks.length; i++) {
+    const task = tasks[i];
+    if (task.done || task.mark === mark) continue;
+    task.mark = mark;
+    open.push(task);
+  }
+  return open;
+}
+
+const isDriven = (task: Task): boolean => task.driver !== undefined;
+const isDone = (task: Task): boolean => task.done;
+
+/** Tests the tasks once, in one MPI call. Tells whether any of them ended. */
+export function advance(tasks: readonly Task[]): boolean {
+  const open = unfinished(tasks);
+  let native = open;
+  if (polling.sends || open.some(isDriven)) {
+    runBackground();
+    for (const task of open) if (!task.done) task.driver?.poll();
+    native = open.filter((task) => task.active && !task.done);
+  }
+  if (native.length > 0) mpi.complete(TEST_SOME, native);
+  return open.some(isDone);
+}
+
+function block(kind: number, open: readonly Task[]): void {
+  if (polling.receives || open.some(isDriven)) while (!advance(open));
+  else mpi.complete(kind, open);
+}
+
+export function blockOnAll(tasks: readonly Task[]): void {
+  for (let open = unfinished(tasks); open.length > 0; open = unfinished(open)) block(WAIT_ALL, open);
+}
+
+/** Blocks until one more of the tasks is done, if any is not. */
+export function blockOnSome(tasks: readonly Task[]): void {
+  const open = unfinished(tasks);
+  if (open.length > 0) block(WAIT_SOME, open);
+}
+
+export function blockOn<T>(task: Task<T>): T {
+  while (!task.done) block(WAIT_ALL, [task]);
+  return task.take();
+}
+
+/** Starts a transfer for a blocking call that must poll. The caller blocks on it before it returns. */
+export function startBriefly<T>(transfer: Transfer, finish?: Finish<T, Transfer>): Task<T> {
+  const task = new Task(transfer, finish);
+  mpi.post(task, BRIEF);
+  return task;
+}

@@ -1,0 +1,130 @@
+import { list, optionsOf } from '../data/arguments.ts';
+import { INTERNAL, release } from '../data/resource.ts';
+import type { Arrival, Description } from '../native/descriptions.ts';
+import { freedError, stateError, wrongType } from '../native/errors.ts';
+import { enter } from '../native/gate.ts';
+import { PERSISTENT } from '../native/layout.ts';
+import { mpi } from '../native/mpi.ts';
+import { replaceTask, Request } from './request.ts';
+import { type Nonblocking, own, type Owners, ownersOf } from './start.ts';
+import { type Finish, Task } from './task.ts';
+
+// One run of a persistent request. `after` runs when MPI has finished with it, which can be later than its result.
+class Round<T> extends Task<T> {
+  after: (() => void) | undefined;
+  broken = false;
+
+  override completed(code: number, arrival: Arrival): void {
+    this.broken = code > 0;
+    super.completed(code, arrival);
+    this.after?.();
+  }
+}
+
+function idleRound<T>(what: Description): Round<T> {
+  const round = new Round<T>(what);
+  round.done = round.taken = true;
+  return round;
+}
+
+let prepare: (request: unknown, call: string, name: string, options: Nonblocking | undefined) => () => void;
+
+/**
+ * An operation that is set up once and started many times. It holds its buffers until it is freed. After each
+ * {@link start} it is waited on or awaited like any Request. Before the first, it counts as done. MPI-3.1 §3.9.
+ */
+export class PersistentRequest<T> extends Request<T> implements Disposable {
+  readonly #finish: Finish<T, never> | undefined;
+  readonly #defaults: Nonblocking;
+  readonly #body: (() => void) | undefined;
+  readonly #state = { freed: false };
+  #round: Round<T>;
+
+  /** @internal `body` calls the addon, for what is neither a transfer nor a collective. */
+  constructor(
+    key: typeof INTERNAL,
+    what: Description,
+    options: Nonblocking | undefined,
+    finish?: Finish<T, never>,
+    body?: () => void,
+  ) {
+    const round = idleRound<T>(what);
+    super(key, round);
+    const { scope, signal } = optionsOf(what.call, options);
+    this.#defaults = { scope, signal };
+    ownersOf(what.call, this.#defaults);
+    this.#finish = finish;
+    this.#body = body;
+    this.#round = round;
+    mpi.post(round, PERSISTENT, body);
+    mpi.opened('persistent request', this.#state, { family: 'other', call: what.call });
+  }
+
+  static {
+    prepare = (request, call, name, options) => {
+      if (typeof request !== 'object' || request === null || !(#round in request)) {
+        throw wrongType(call, name, 'a persistent request', request);
+      }
+      const { scope = request.#defaults.scope, signal = request.#defaults.signal } = optionsOf(call, options);
+      const owners = ownersOf(call, { scope, signal });
+      request.#refuseStart(call);
+      return () => request.#start(call, owners);
+    };
+  }
+
+  #refuseStart(call: string): void {
+    enter(call);
+    if (this.#state.freed) throw freedError(call, 'the persistent request');
+    if (this.#round.active)
+      throw stateError(call, `the last round of ${this.#round.what.call} has not completed; wait for it first`);
+  }
+
+  #start(call: string, owners: Owners): void {
+    this.#refuseStart(call);
+    const { what } = this.#round;
+    // Open MPI frees a persistent request that fails, so it is made again.
+    if (this.#round.broken && what.family === 'transfer') {
+      const remade = idleRound<T>(what);
+      mpi.post(remade, PERSISTENT, this.#body);
+      mpi.freeRequest(this.#round);
+      this.#round = remade;
+    }
+    const round = new Round<T>(what, this.#finish);
+    mpi.start(round, this.#round);
+    this.#round = round;
+    replaceTask(this, round);
+    own(round, owners);
+  }
+
+  /** Starts a round. The options default to those given when the request was made. */
+  start(options?: Nonblocking): this {
+    prepare(this, 'start', 'this', options)();
+    return this;
+  }
+
+  /** Lets go of the buffers. If a round is under way, a receive is cancelled, and anything else completes first. */
+  free(): void {
+    const round = this.#round;
+    release('persistent request', this.#state, () => {
+      if (!round.active) return mpi.freeRequest(round);
+      round.after = () => mpi.freeRequest(round);
+      round.cancel();
+    });
+  }
+
+  /** The same as {@link free}. */
+  [Symbol.dispose](): void {
+    this.free();
+  }
+}
+
+/** Starts each persistent request, in order. If any of them cannot start, none does. */
+export function startAll(requests: readonly PersistentRequest<unknown>[], options?: Nonblocking): void {
+  const seen = new Set<unknown>();
+  const starts = list('startAll', 'requests', requests, (request, name) => {
+    if (seen.has(request)) throw stateError('startAll', `"${name}" is listed twice`);
+    seen.add(request);
+    return prepare(request, 'startAll', name, options);
+  });
+  for (const start of starts) start();
+}
