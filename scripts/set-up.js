@@ -14,8 +14,8 @@ export const tsmpi = [process.execPath, join(root, 'dist', 'cli.js')];
 export const PYTHON_PACKAGES = ['python3-mpi4py', 'python3-numpy'];
 
 /** Runs a command in the checkout, and ends this process if it fails. */
-export function runOrExit([program, ...args], env = process.env) {
-  const { status, error } = spawnSync(program, args, { cwd: root, env, stdio: 'inherit' });
+export function runOrExit([program, ...args], { env, stdout = 'inherit' } = {}) {
+  const { status, error } = spawnSync(program, args, { cwd: root, env, stdio: ['inherit', stdout, 'inherit'] });
   if (error) console.error(`Cannot run ${program}: ${error.message}`);
   if (status !== 0) process.exit(status ?? 1);
 }
@@ -57,7 +57,7 @@ export async function setUp(needs = {}, buildOptions = ['--all']) {
     console.error(error.message);
     process.exit(1);
   }
-  runOrExit(['npm', 'run', '--silent', 'bundle']);
+  runOrExit(['npm', 'run', '--silent', 'bundle'], { stdout: 'ignore' });
   runOrExit([...tsmpi, 'build', ...buildOptions]);
 
   const { findAllMpis } = await import('../src/build/find-mpi.ts');

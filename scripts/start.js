@@ -3,7 +3,5 @@ import { withLocalSettings } from '../ci/local-env.js';
 import { runOrExit, setUp, tsmpi } from './set-up.js';
 
 const [build] = await setUp({}, []);
-runOrExit(
-  [...tsmpi, 'run', '-n', '4', 'examples/ring.ts'],
-  withLocalSettings({ TSMPI_MPI: build.name, ...process.env }),
-);
+const env = withLocalSettings({ TSMPI_MPI: build.name, ...process.env });
+runOrExit([...tsmpi, 'run', '-n', '4', 'examples/ring.ts'], { env });

@@ -5,4 +5,4 @@ import { PYTHON_PACKAGES, runOrExit, setUp } from './set-up.js';
 const args = process.argv.slice(2);
 const python = args[0] === '--python';
 await setUp({ wanted: python ? PYTHON_PACKAGES : [] });
-runOrExit([process.execPath, ...args.slice(python ? 1 : 0)], withLocalSettings());
+runOrExit([process.execPath, ...args.slice(python ? 1 : 0)], { env: withLocalSettings() });

@@ -1,0 +1,149 @@
+// What `tsmpi doctor` finds out: the machine's MPIs, builds and launchers, and what is wrong with them.
+import { existsSync, realpathSync } from 'node:fs';
+import { join } from 'node:path';
+import { installAdvice } from '../build/advice.ts';
+import { missingTools } from '../build/compile.ts';
+import { findAllMpis, identifyLauncher, type Mpi } from '../build/find-mpi.ts';
+import { findProgram } from '../build/programs.ts';
+import { type Build, buildCommand, chooseBuild, listBuilds, packageRoot, rebuildCommand } from '../native/builds.ts';
+import { libraryName } from '../native/launcher.ts';
+import { launch } from '../testing/index.ts';
+
+/** Something to put right. An error means that a job would fail; a warning, that one could. */
+export interface Problem {
+  severity: 'error' | 'warning';
+  code: string;
+  message: string;
+  cure: string;
+}
+
+type Library = { family: string; version: string; launcher: string | null };
+
+/** The output of `tsmpi doctor --json`. */
+export interface Report {
+  format: 1;
+  ok: boolean;
+  node: string;
+  mpis: (Library & { foundWith: Record<string, string>; builds: string[] })[];
+  builds: (Library & { name: string; isDefault: boolean; check: 'passed' | 'failed' | 'skipped' })[];
+  launchers: { path: string; family: string | null; version: string | null; builds: string[] }[];
+  problems: Problem[];
+}
+
+const LAUNCHERS = ['mpirun', 'mpiexec', 'mpirun.openmpi', 'mpirun.mpich', 'srun'];
+const CHECK_LIMIT_MS = 60_000;
+
+const error = (code: string, message: string, cure: string): Problem => ({ severity: 'error', code, message, cure });
+const warning = (...args: Parameters<typeof error>): Problem => ({ ...error(...args), severity: 'warning' });
+
+// A set-up error states its fault on the first line and its cure on the rest.
+function split(text: string, otherwise: string): [message: string, cure: string] {
+  const [message, ...cure] = text.split('\n').map((line) => line.trim());
+  return [message, cure.join('\n') || otherwise];
+}
+
+function findLaunchers(builds: Build[], env: NodeJS.ProcessEnv): Report['launchers'] {
+  const paths = [...LAUNCHERS, ...builds.map((build) => build.launcher ?? '')].flatMap(
+    (name) => findProgram(name, env) ?? [],
+  );
+  return [...new Set(paths)].map((path) => {
+    const { family = null, version = null } = identifyLauncher(path, env) ?? {};
+    const fits = (build: Build) =>
+      family === 'slurm' ||
+      family === build.family ||
+      (build.launcher && existsSync(build.launcher) && realpathSync(build.launcher) === realpathSync(path));
+    return { path, family, version, builds: builds.filter(fits).map((build) => build.name) };
+  });
+}
+
+function* buildProblems(mpis: Mpi[], builds: Build[], env: NodeJS.ProcessEnv): Generator<Problem> {
+  for (const mpi of mpis) {
+    const own = builds.filter((build) => build.header === mpi.header);
+    if (own.length === 0) {
+      const report = builds.length === 0 ? error : warning;
+      yield report('not-built', `tsmpi is not built for ${libraryName(mpi)}.`, buildCommand(mpi));
+    }
+    for (const build of own.filter(({ version }) => version !== mpi.version)) {
+      const message = `The build "${build.name}" was made for ${libraryName(build)}, which is now ${mpi.version}.`;
+      yield warning('outdated-build', message, rebuildCommand(build));
+    }
+  }
+  const tools = missingTools(env);
+  if (tools.length > 0) {
+    const report = builds.length === 0 ? error : warning;
+    const message = `Building needs programs that are not on PATH: ${tools.join(', ')}.`;
+    yield report('missing-tools', ...split(`${message}\n${installAdvice('tools', env)}`, ''));
+  }
+  try {
+    if (builds.length > 0) chooseBuild(env);
+  } catch (cause) {
+    yield error('unknown-build', ...split((cause as Error).message, 'Unset TSMPI_MPI.'));
+  }
+}
+
+async function liveCheck(build: Build, env: NodeJS.ProcessEnv): Promise<Problem | undefined> {
+  const subject = `The build "${build.name}"`;
+  if (!build.launcher || !findProgram(build.launcher, env)) {
+    const message = `${subject} has no launcher${build.launcher ? `: ${build.launcher} is gone` : ''}.`;
+    const cure = `Put the mpirun of ${libraryName(build)} on PATH, then run: ${rebuildCommand(build)}`;
+    return error('no-launcher', message, cure);
+  }
+  const options = { ranks: 2, env: { TSMPI_MPI: build.name }, timeoutMs: CHECK_LIMIT_MS };
+  const job = await launch(join(packageRoot, 'dist', 'doctor-rank.js'), options);
+  if (job.code === 0 && job.ranks.every(({ stdout }) => stdout.includes('checked'))) return undefined;
+
+  const general =
+    `Try "${build.launcher} -n 2 hostname", then a C program: if those fail too, the fault is in MPI or its ` +
+    'settings (OMPI_MCA_*, UCX_*, HYDRA_*). On a cluster, run this inside an allocation.';
+  const reported = job.ranks.map(({ stdout }) => /^\{.*\}$/m.exec(stdout)?.[0]).find(Boolean);
+  if (reported) {
+    const [message, cure] = split(JSON.parse(reported).message, general);
+    return error('check-failed', `${subject} failed on 2 ranks: ${message}`, cure);
+  }
+  const output = job.ranks.map(({ stderr }) => stderr.trim()).find(Boolean) ?? job.launcherOutput;
+  const ending = job.timedOut ? `did not end within ${CHECK_LIMIT_MS / 1000} s` : `ended with status ${job.code}`;
+  return error('check-failed', `${subject} ${ending} on 2 ranks.\n${output}`.trim(), general);
+}
+
+/** Examines this machine. With `live`, it runs a job of 2 ranks on each build. */
+export async function examine(live: boolean): Promise<Report> {
+  const { env } = process;
+  const { mpis, errors } = findAllMpis(env);
+  const builds = listBuilds();
+  const launchers = findLaunchers(builds, env);
+
+  // A compute node needs a build and MPI's libraries, but no mpicc.
+  const unusable = mpis.length + builds.length === 0 ? error : warning;
+  const problems = errors
+    .filter(({ code }) => code === 'ERR_TSMPI_NO_MPI' || missingTools(env).length === 0)
+    .map(({ message }) => unusable('no-mpi', ...split(message, 'Correct MPICC or MPI_PKG_CONFIG, or unset it.')));
+  problems.push(...buildProblems(mpis, builds, env));
+  for (const { path, family, version, builds: served } of launchers) {
+    if (!family || served.length > 0 || builds.length === 0 || !/\/mpirun$/.test(path)) continue;
+    const message = `mpirun (${path}) belongs to ${libraryName({ family, version: version ?? '' })} and fits no build.`;
+    problems.push(warning('wrong-launcher', message, 'Start jobs with "npx tsmpi run", or add a build for that MPI.'));
+  }
+
+  const checked: Report['builds'] = [];
+  for (const build of builds) {
+    const { name, family, version, launcher = null, isDefault } = build;
+    const skipped = !live || Boolean(build.preload);
+    const problem = skipped ? undefined : await liveCheck(build, env);
+    if (problem) problems.push(problem);
+    const check = skipped ? 'skipped' : problem ? 'failed' : 'passed';
+    checked.push({ name, family, version, launcher, isDefault, check });
+  }
+
+  return {
+    format: 1,
+    ok: problems.every(({ severity }) => severity !== 'error'),
+    node: process.version,
+    mpis: mpis.map(({ family, version, launcher = null, foundWith, header }) => {
+      const own = builds.filter((build) => build.header === header).map((build) => build.name);
+      return { family, version, launcher, foundWith, builds: own };
+    }),
+    builds: checked,
+    launchers,
+    problems,
+  };
+}
