@@ -1,0 +1,46 @@
+// The timing method of the tsmpi benchmarks. measure.h and measure.py are its twins.
+import { init, wtime } from 'tsmpi';
+
+const ROUNDS = 7;
+const ROUND_SECONDS = 0.015;
+
+export const { world } = init();
+
+/** Memory whose pages exist, and hold normal numbers. */
+export function filled(type, bytes) {
+  return new type(new Uint8Array(new ArrayBuffer(bytes)).fill(0x3f).buffer);
+}
+
+export function wanted(row) {
+  return row.includes(process.env.BENCH_ROWS ?? '');
+}
+
+export function print(row, value, unit = 'ns') {
+  if (world.rank === 0) console.log(JSON.stringify({ row, unit, value }));
+}
+
+/** The slowest rank's time for `repeats` runs. */
+async function timeRound(run, repeats) {
+  world.barrier();
+  const started = wtime();
+  await run(repeats);
+  return world.allreduce(wtime() - started, 'max');
+}
+
+/**
+ * Doubles the repeats until a round is long enough, then prints the best round's time for one of the `operations` that
+ * each repeat does. `run(repeats)` may be async.
+ */
+export async function measure(row, operations, run) {
+  if (!wanted(row)) return;
+  let repeats = 1;
+  for (let longRounds = 0; longRounds < 2;) {
+    if ((await timeRound(run, repeats)) < ROUND_SECONDS) repeats *= 2;
+    else longRounds++;
+  }
+  // The compiler works on another thread, and the ranks keep every core busy, so it gets some rounds to finish.
+  if (repeats > 100) for (let round = 0; round < 2 * ROUNDS; round++) await timeRound(run, repeats);
+  let best = Infinity;
+  for (let round = 0; round < ROUNDS; round++) best = Math.min(best, await timeRound(run, repeats));
+  print(row, (best * 1e9) / repeats / operations);
+}
