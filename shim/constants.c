@@ -6,6 +6,12 @@
 
 const bool tsmpi_has_mpi4 = MPI_VERSION >= 4;
 
+#ifdef OPEN_MPI
+const bool tsmpi_reports_truncated_length = true;
+#else
+const bool tsmpi_reports_truncated_length = false;
+#endif
+
 #define NAMED(text, handle) \
   if (strcmp(name, text) == 0) return handle
 

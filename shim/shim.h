@@ -15,6 +15,8 @@ const char* tsmpi_error_class(int code);
 
 // What the library can do.
 extern const bool tsmpi_has_mpi4;
+// Whether the status of a truncated receive gives the message's full length. In MPICH it holds a stale count.
+extern const bool tsmpi_reports_truncated_length;
 
 // Calls an MPI-4 function where there is one.
 #if MPI_VERSION >= 4

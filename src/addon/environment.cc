@@ -93,6 +93,9 @@ Napi::Value attachThread(Context& context, const Arguments& a) {
 // Refuses with REFUSED_IN_USE if a Worker stays inside MPI.
 Napi::Value finalize(Context& context, const Arguments&) {
   if (context.worker) fail(MPI_ERR_OTHER);
+  // MPICH warns of datatypes that were never freed.
+  context.requests.freeIdle();
+  context.types.clear();
   const std::lock_guard lock(workersMutex);
   phase = Phase::Finalized;
   const auto idle = [](Context* worker) { return !worker->busy; };
@@ -142,6 +145,7 @@ Napi::Value describeLibrary(Context&, const Arguments& a) {
   facts["major"] = major;
   facts["minor"] = minor;
   facts["mpi4"] = tsmpi_has_mpi4;
+  facts["reportsTruncatedLength"] = tsmpi_reports_truncated_length;
   facts["tick"] = MPI_Wtick();
   facts["bsendOverhead"] = MPI_BSEND_OVERHEAD;
   // Libraries differ on whether these limits count the terminating NUL.

@@ -32,6 +32,14 @@ void Requests::abandon() {
   }
 }
 
+void Requests::freeIdle() {
+  for (size_t i = 0; i < slots_.size(); i++) {
+    if (!slots_[i].used || slots_[i].active) continue;
+    if (slots_[i].request != MPI_REQUEST_NULL) MPI_Request_free(&slots_[i].request);
+    release(static_cast<int>(i));
+  }
+}
+
 namespace {
 
 // Retires a completed request and writes its outcome.

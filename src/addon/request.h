@@ -67,6 +67,8 @@ class Requests {
 
   // Makes sure that MPI touches no JavaScript memory of this thread again.
   void abandon();
+  // Frees the persistent requests that are not under way.
+  void freeIdle();
 
   // Reused by every completion call.
   std::vector<int> listed, finished;

@@ -9,6 +9,7 @@ import {
   finalizedError,
   isInClosure,
   runDeferred,
+  runLastSteps,
   setPhase,
 } from '../native/gate.ts';
 import { TEST_SOME } from '../native/layout.ts';
@@ -58,6 +59,7 @@ export function finalizeNow(failing = false): void {
       mpi.finalizing();
     }
     settleRequests(failing);
+    runLastSteps();
     local('finalize', (addon) => addon.finalize());
     finalized = true;
   } catch (error) {

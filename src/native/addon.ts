@@ -10,6 +10,7 @@ export interface LibraryFacts {
   major: number;
   minor: number;
   mpi4: boolean;
+  reportsTruncatedLength: boolean;
   tick: number;
   bsendOverhead: number;
   maxObjectName: number;

@@ -1,5 +1,5 @@
 // Turns the codes that come back from the addon into errors.
-import { addon, libraryName } from './addon.ts';
+import { addon, library, libraryName } from './addon.ts';
 import { type Arrival, describe, type Description, rankName, regionName, type Transfer } from './descriptions.ts';
 import { cancelledError, freedError, MpiError, rangeError, stateError } from './errors.ts';
 import { closureError, finalizedError } from './gate.ts';
@@ -15,10 +15,10 @@ export function overlapError(call: string): RangeError {
   return rangeError(call, problem, 'ERR_MPI_OVERLAP');
 }
 
+/** `bytes` is the message's length, or 0 where that is not known. */
 export function truncationError({ call, region }: Transfer, { source, tag, bytes }: Arrival): MpiError {
   const room = region.count * region.type.size;
   const origin = source >= 0 ? ` from ${rankName(source)} with tag ${tag}` : '';
-  // Not every library reports the length of a message that it cut.
   const length = bytes > room ? `has ${bytes} bytes, more than` : 'is longer than';
   const buffer = `the ${room} bytes (${regionName(region)}) of the receive buffer`;
   return new MpiError('MPI_ERR_TRUNCATE', `${call}: the message${origin} ${length} ${buffer}`);
@@ -53,7 +53,9 @@ function refusal(code: number, call: string): Error {
 export function failure(code: number, what: Description, arrival?: Arrival): Error {
   if (code < 0) return refusal(code, what.call);
   const [errorClass, text] = addon.describeError(code) ?? ['MPI_ERR_UNKNOWN', `error code ${code}`];
-  if (errorClass === 'MPI_ERR_TRUNCATE' && what.family === 'transfer' && arrival) return truncationError(what, arrival);
+  if (errorClass === 'MPI_ERR_TRUNCATE' && what.family === 'transfer' && arrival) {
+    return truncationError(what, library.reportsTruncatedLength ? arrival : { ...arrival, bytes: 0 });
+  }
   let cause = text.replace(`${errorClass}: `, '').trim();
   if (errorClass === 'MPI_ERR_UNSUPPORTED_OPERATION') cause += ` (${libraryName()})`;
   if (what.family === 'transfer' && what.kind === L.SEND_BUFFERED && errorClass === 'MPI_ERR_BUFFER') {

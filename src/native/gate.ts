@@ -83,3 +83,14 @@ export function runDeferred(): void {
     steps.forEach(defer);
   }
 }
+
+const lastSteps: (() => void)[] = [];
+
+/** Runs `step` just before MPI_Finalize, to put away what the program left open. The newest step runs first. */
+export function beforeFinalize(step: () => void): void {
+  lastSteps.push(step);
+}
+
+export function runLastSteps(): void {
+  while (lastSteps.length > 0) lastSteps.pop()!();
+}
