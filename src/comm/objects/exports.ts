@@ -1,1 +1,3 @@
-export { Objects } from './index.ts';
+export type { Codec } from './codec.ts';
+export type { Objects } from './index.ts';
+export type { ReceivedObject } from './transfer.ts';

@@ -1,12 +1,145 @@
-import type { Communicator } from '../communicator.ts';
+import { enter } from '../../native/gate.ts';
+import type { Request } from '../../request/request.ts';
+import type { Nonblocking } from '../../request/start.ts';
+import { type CommunicatorBase, use } from '../base.ts';
+import { useIntra } from '../construct.ts';
+import type { Tagged } from '../envelope.ts';
+import { describeProbe, type Message } from '../message.ts';
+import type { ExchangeOptions } from '../receive.ts';
+import type { SendOptions } from '../send.ts';
+import { type Codec, codecOf } from './codec.ts';
+import { ObjectCollective } from './collective.ts';
+import {
+  exchangeObjects,
+  readMessage,
+  type ReceivedObject,
+  receiveObject,
+  sendObject,
+  startReceive,
+  startSend,
+} from './transfer.ts';
 
-/** Messages that are JavaScript values, as `comm.objects`. */
+/**
+ * Messages that are JavaScript values, as `comm.objects`: whatever `structuredClone` takes, of any size. What arrives is
+ * always a copy. If a rank's value cannot be cloned or its `combine` throws, the other ranks of a collective throw too.
+ *
+ * @example
+ * if (world.rank === 0) world.objects.send({ at: new Date(), seen: new Set([1, 2]) }, 1);
+ * if (world.rank === 1) console.log(world.objects.recv(0).value);
+ */
 export class Objects {
-  /** @internal */
-  readonly comm: Communicator;
+  readonly #comm: CommunicatorBase;
+  readonly #codec: Codec | undefined;
 
   /** @internal */
-  constructor(comm: Communicator) {
-    this.comm = comm;
+  constructor(comm: CommunicatorBase, codec?: Codec) {
+    this.#comm = comm;
+    this.#codec = codec;
+  }
+
+  /**
+   * The same calls with another encoding. A point-to-point message is then exactly the codec's bytes, so the other
+   * rank can be written in any language. The collectives still need tsmpi on every rank.
+   *
+   * @example
+   * const json = world.objects.withCodec({
+   *   encode: (value) => JSON.stringify(value),
+   *   decode: (bytes) => JSON.parse(new TextDecoder().decode(bytes)),
+   * });
+   */
+  withCodec(codec: Codec): Objects {
+    return new Objects(this.#comm, codecOf('objects.withCodec', codec));
+  }
+
+  /** Sends a value as one MPI message. Like any blocking send, it may wait for the receiver. */
+  send(value: unknown, dest: number, options?: SendOptions): void {
+    const call = 'objects.send';
+    sendObject(call, use(call, this.#comm), this.#codec, value, dest, options);
+  }
+
+  /** Receives a value. `source` defaults to ANY_SOURCE. `T` is the caller's claim, and is not checked. */
+  recv<T = unknown>(source?: number, options?: Tagged): ReceivedObject<T> {
+    const call = 'objects.recv';
+    return receiveObject(describeProbe(call, use(call, this.#comm), source, options, true), this.#codec);
+  }
+
+  /** Starts to send a value. It is copied at once, so it may be changed as soon as this returns. */
+  isend(value: unknown, dest: number, options?: SendOptions & Nonblocking): Request<void> {
+    const call = 'objects.isend';
+    return startSend(call, use(call, this.#comm), this.#codec, value, dest, options);
+  }
+
+  /**
+   * Starts to receive a value. Waits and blocking point-to-point calls keep it moving. A blocking collective does not,
+   * so complete it first if its sender must finish a large send to reach that collective.
+   */
+  irecv<T = unknown>(source?: number, options?: Tagged & Nonblocking): Request<ReceivedObject<T>> {
+    const call = 'objects.irecv';
+    return startReceive(describeProbe(call, use(call, this.#comm), source, options, true), this.#codec, options);
+  }
+
+  /** Sends one value and receives another, without the risk of deadlock. */
+  sendrecv<T = unknown>(value: unknown, dest: number, source: number, options?: ExchangeOptions): ReceivedObject<T> {
+    const call = 'objects.sendrecv';
+    return exchangeObjects(call, use(call, this.#comm), this.#codec, value, dest, source, options);
+  }
+
+  /**
+   * Receives a matched message as a value.
+   *
+   * @example
+   * for await (const message of world.messages()) console.log(world.objects.read(message).value);
+   */
+  read<T = unknown>(message: Message): ReceivedObject<T> {
+    const call = 'objects.read';
+    enter(call);
+    return readMessage(call, this.#codec, message);
+  }
+
+  #collective(call: string, begin = use): ObjectCollective {
+    return new ObjectCollective(call, begin(call, this.#comm), this.#codec);
+  }
+
+  /** Gives every rank a copy of the root's value. The other ranks pass undefined. */
+  bcast<T>(value: T | undefined, root: number): T {
+    return this.#collective('objects.bcast').bcast(value, root) as T;
+  }
+
+  /** Gives the root every rank's value in rank order, and the others undefined. */
+  gather<T>(value: T, root: number): T[] | undefined {
+    return this.#collective('objects.gather').gather(value, root) as T[] | undefined;
+  }
+
+  /** Gives rank `i` the root's `values[i]`. The other ranks pass undefined. */
+  scatter<T>(values: readonly T[] | undefined, root: number): T {
+    return this.#collective('objects.scatter').scatter(values, root) as T;
+  }
+
+  /** Gives every rank every rank's value, in rank order. */
+  allgather<T>(value: T): T[] {
+    return [...this.#collective('objects.allgather').allgather(value)] as T[];
+  }
+
+  /** Sends `values[i]` to rank `i`, and gives the values received, in rank order. */
+  alltoall<T>(values: readonly T[]): T[] {
+    return [...this.#collective('objects.alltoall').alltoall(values)] as T[];
+  }
+
+  /**
+   * Gives the root the values of all ranks, combined from left to right in rank order, and the others undefined.
+   * `combine` runs on the root and gets copies, which it may change.
+   */
+  reduce<T>(value: T, combine: (left: T, right: T) => T, root: number): T | undefined {
+    return this.#collective('objects.reduce').reduce(value, combine as never, root) as T | undefined;
+  }
+
+  /** As {@link reduce}, but every rank gets the result. `combine` runs on rank 0. */
+  allreduce<T>(value: T, combine: (left: T, right: T) => T): T {
+    return this.#collective('objects.allreduce').allreduce(value, combine as never) as T;
+  }
+
+  /** Gives rank `i` the values of ranks 0 to `i`, combined. `combine` runs on rank 0. */
+  scan<T>(value: T, combine: (left: T, right: T) => T): T {
+    return this.#collective('objects.scan', useIntra).scan(value, combine as never) as T;
   }
 }

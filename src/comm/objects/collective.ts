@@ -1,0 +1,250 @@
+// Collectives on objects. Each exchanges lengths, makes room, agrees that all is well, and then moves the bytes.
+import { INT_MAX, list, withLength } from '../../data/arguments.ts';
+import { partition, type Partition } from '../../data/partition.ts';
+import type { CommInfo } from '../../native/descriptions.ts';
+import { rangeError, wrongType } from '../../native/errors.ts';
+import { ROOT } from '../../native/layout.ts';
+import { alltoall, alltoallv } from '../collective/alltoall.ts';
+import { bcast } from '../collective/bcast.ts';
+import { allgather, allgatherv, gather, gatherv } from '../collective/gather.ts';
+import { run } from '../collective/plan.ts';
+import { scatter, scatterv } from '../collective/scatter.ts';
+import { rootOf } from '../envelope.ts';
+import { Participant } from './agreement.ts';
+import { type Codec, read, write } from './codec.ts';
+import { Scratch } from './scratch.ts';
+
+/** MPI counts in an int. Pieces travel as whole words, which takes the limit from 2 GiB to 16. */
+const WORD = 8;
+const wordsIn = (bytes: number): number => Math.ceil(bytes / WORD);
+/** A broadcast starts with this many bytes: a length, and a value or the text of a failure if that fits. */
+const FIRST_BYTES = 1024;
+const FAILED = -1;
+
+/** Encoded values, each starting on a word. */
+class Bundle {
+  readonly scratch: Scratch;
+  readonly lengths: number[];
+
+  /** Room for values of these lengths, or an empty bundle to add to. */
+  constructor(call: string, lengths: number[] = []) {
+    this.lengths = lengths;
+    this.scratch = Scratch.borrow(limited(call, WORD * lengths.reduce((sum, length) => sum + wordsIn(length), 0)));
+  }
+
+  add(call: string, name: string, codec: Codec | undefined, value: unknown): void {
+    const { scratch } = this;
+    const start = scratch.length;
+    write(call, name, codec, scratch, value);
+    this.lengths.push(scratch.length - start);
+    while (scratch.length % WORD !== 0) scratch.byte(0);
+    limited(call, scratch.length);
+  }
+
+  /** `count` lengths. After a failure some are missing, and go as zeros. */
+  announce(count: number): Float64Array {
+    return Float64Array.from({ length: count }, (_, i) => this.lengths[i] ?? 0);
+  }
+
+  get words(): BigUint64Array {
+    return new BigUint64Array(this.scratch.bytes.buffer, 0, this.scratch.length / WORD);
+  }
+
+  get pieces(): Partition {
+    return partition(this.words, this.lengths.map(wordsIn));
+  }
+
+  /** Decodes one value at a time. The first is from rank `source`. */
+  *values(call: string, codec: Codec | undefined, source = 0): Generator<unknown, void> {
+    let start = 0;
+    for (const length of this.lengths) {
+      yield read(call, codec, this.scratch.reader, start, start + length, { source: source++ });
+      start += WORD * wordsIn(length);
+    }
+    this.scratch.release();
+  }
+}
+
+function limited(call: string, bytes: number): number {
+  if (bytes <= WORD * INT_MAX) return bytes;
+  throw rangeError(call, `the values take ${bytes} bytes on one rank, but the limit is ${WORD * INT_MAX}`);
+}
+
+type Combine = (left: unknown, right: unknown) => unknown;
+
+/** One collective call on objects. */
+export class ObjectCollective extends Participant {
+  private readonly codec: Codec | undefined;
+
+  constructor(call: string, comm: CommInfo, codec: Codec | undefined) {
+    super(call, comm);
+    this.codec = codec;
+  }
+
+  private isRoot(root: number): boolean {
+    return rootOf(this.call, this.comm, root) === (this.comm.inter ? ROOT : this.comm.rank);
+  }
+
+  private pack(name: (index: number) => string, values: () => Iterable<unknown>): Bundle {
+    const bundle = new Bundle(this.call);
+    this.attempt(() => {
+      for (const value of values()) bundle.add(this.call, name(bundle.lengths.length), this.codec, value);
+    });
+    return bundle;
+  }
+
+  private packOne(value: unknown, contributes = true): Bundle {
+    return this.pack(
+      () => 'value',
+      () => (contributes ? [value] : []),
+    );
+  }
+
+  private packEach(values: unknown): Bundle {
+    const { call, comm } = this;
+    const items = () => list(call, 'values', values, (value) => value);
+    return this.pack(
+      (i) => `values[${i}]`,
+      () => withLength(call, 'values', items(), comm.peers, 'rank'),
+    );
+  }
+
+  /** Makes room for what was announced, lets `move` fill it once every rank is ready, and gives the values. */
+  private transfer(outgoing: Bundle, lengths: Iterable<number>, move: (incoming: Bundle) => void, source?: number) {
+    const incoming = this.attempt(() => new Bundle(this.call, [...lengths]))!;
+    this.agree();
+    move(incoming);
+    outgoing.scratch.release();
+    return incoming.values(this.call, this.codec, source);
+  }
+
+  /** The values of all ranks at the root, and none elsewhere. */
+  private collect(value: unknown, root: number): Iterable<unknown> {
+    const isRoot = this.isRoot(root);
+    const outgoing = this.packOne(value, root >= 0);
+    const lengths = run<Float64Array | undefined>(gather(this.plan(), outgoing.announce(1), root, undefined));
+    return this.transfer(outgoing, lengths ?? [], (incoming) =>
+      run(gatherv(this.plan(), outgoing.words, root, { into: isRoot ? incoming.pieces : undefined })),
+    );
+  }
+
+  private distribute(outgoing: Bundle, root: number): unknown {
+    const isRoot = this.isRoot(root);
+    const length = new Float64Array(root >= 0 ? 1 : 0);
+    run(scatter(this.plan(), isRoot ? outgoing.announce(this.comm.peers) : undefined, root, { into: length }));
+    const move = (incoming: Bundle) =>
+      run(scatterv(this.plan(), isRoot ? outgoing.pieces : undefined, root, { into: incoming.words }));
+    return [...this.transfer(outgoing, length, move, root)][0];
+  }
+
+  private fold(values: Iterable<unknown>, combine: Combine): unknown {
+    let last;
+    for (const prefix of prefixes(values, combine)) last = prefix;
+    return last;
+  }
+
+  private check(combine: unknown): void {
+    this.attempt(() => {
+      if (typeof combine !== 'function') throw wrongType(this.call, 'combine', 'a function', combine);
+    });
+  }
+
+  /** Only the root can fail before the bytes move, so a small value needs one MPI call and no agreement. */
+  bcast(value: unknown, root: number, name = 'value'): unknown {
+    const { call, codec } = this;
+    const isRoot = this.isRoot(root);
+    const scratch = Scratch.borrow(WORD);
+    if (isRoot) {
+      this.attempt(() => write(call, name, codec, scratch, value));
+      if (this.failure) {
+        scratch.length = WORD;
+        scratch.raw([this.failureText()]);
+      }
+      scratch.numbers.setFloat64(0, this.failure ? FAILED : scratch.length, true);
+    }
+    scratch.reserve(Math.max(0, FIRST_BYTES - scratch.length));
+    // What the memory held before is nobody else's business.
+    if (scratch.length < FIRST_BYTES) scratch.bytes.fill(0, isRoot ? scratch.length : 0, FIRST_BYTES);
+    // Ranks that pass PROC_NULL never learn the length, so on an intercommunicator the second step always follows.
+    const part = (start: number, end: number) => run(bcast(this.plan(), scratch.bytes.subarray(start, end), root));
+    part(0, FIRST_BYTES);
+    const end = scratch.numbers.getFloat64(0, true);
+    if (end > FIRST_BYTES && !isRoot) {
+      scratch.length = FIRST_BYTES;
+      scratch.reserve(end - FIRST_BYTES);
+    }
+    if (end > FIRST_BYTES || this.comm.inter) part(FIRST_BYTES, Math.max(end, FIRST_BYTES));
+    if (end === FAILED) this.fail(`rank ${root}`, scratch.bytes.subarray(WORD, FIRST_BYTES));
+    const result = root >= 0 ? read(call, codec, scratch.reader, WORD, end, { source: root }) : undefined;
+    scratch.release();
+    return result;
+  }
+
+  gather(value: unknown, root: number): unknown[] | undefined {
+    const values = [...this.collect(value, root)];
+    return this.isRoot(root) ? values : undefined;
+  }
+
+  scatter(values: unknown, root: number): unknown {
+    return this.distribute(this.isRoot(root) ? this.packEach(values) : new Bundle(this.call), root);
+  }
+
+  allgather(value: unknown): Iterable<unknown> {
+    const outgoing = this.packOne(value);
+    const lengths = run<Float64Array>(allgather(this.plan(), outgoing.announce(1), undefined));
+    return this.transfer(outgoing, lengths, (incoming) =>
+      run(allgatherv(this.plan(), outgoing.words, { into: incoming.pieces })),
+    );
+  }
+
+  alltoall(values: unknown): Iterable<unknown> {
+    const outgoing = this.packEach(values);
+    const lengths = run<Float64Array>(alltoall(this.plan(), outgoing.announce(this.comm.peers), undefined));
+    return this.transfer(outgoing, lengths, (incoming) =>
+      run(alltoallv(this.plan(), outgoing.pieces, { into: incoming.pieces })),
+    );
+  }
+
+  reduce(value: unknown, combine: Combine, root: number): unknown {
+    this.check(combine);
+    return this.foldTogether(this.collect(value, root), combine);
+  }
+
+  private foldTogether(values: Iterable<unknown>, combine: Combine): unknown {
+    const result = this.attempt(() => this.fold(values, combine));
+    this.agree();
+    return result;
+  }
+
+  /** One rank combines, so that all get the same result even from a `combine` that is not deterministic. */
+  allreduce(value: unknown, combine: Combine): unknown {
+    this.check(combine);
+    if (this.comm.inter) return this.foldTogether(this.allgather(value), combine);
+    const values = this.collect(value, 0);
+    return this.bcast(
+      this.attempt(() => this.fold(values, combine)),
+      0,
+      'result',
+    );
+  }
+
+  /** Each prefix is encoded before the next is made, since `combine` may change its arguments. */
+  scan(value: unknown, combine: Combine): unknown {
+    this.check(combine);
+    const values = this.collect(value, 0);
+    const results = this.pack(
+      () => 'result',
+      () => prefixes(values, combine),
+    );
+    return this.distribute(results, 0);
+  }
+}
+
+function* prefixes(values: Iterable<unknown>, combine: Combine): Generator<unknown, void> {
+  let first = true;
+  let total;
+  for (const value of values) {
+    yield (total = first ? value : combine(total, value));
+    first = false;
+  }
+}
