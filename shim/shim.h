@@ -15,6 +15,7 @@ const char* tsmpi_error_class(int code);
 
 // What the library can do.
 extern const bool tsmpi_has_mpi4;
+bool tsmpi_has_dynamic_processes(void);
 // Whether the status of a truncated receive gives the message's full length. In MPICH it holds a stale count.
 extern const bool tsmpi_reports_truncated_length;
 

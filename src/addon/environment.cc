@@ -146,6 +146,7 @@ Napi::Value describeLibrary(Context&, const Arguments& a) {
   facts["minor"] = minor;
   facts["mpi4"] = tsmpi_has_mpi4;
   facts["reportsTruncatedLength"] = tsmpi_reports_truncated_length;
+  facts["dynamicProcesses"] = tsmpi_has_dynamic_processes();
   facts["tick"] = MPI_Wtick();
   facts["bsendOverhead"] = MPI_BSEND_OVERHEAD;
   // Libraries differ on whether these limits count the terminating NUL.

@@ -8,7 +8,6 @@ import type { Request } from '../request/request.ts';
 import type { Nonblocking } from '../request/start.ts';
 import { type AttributeKey, deleteAttribute, getAttribute, setAttribute } from './attributes.ts';
 import { stateOf, use } from './base.ts';
-import { PersistentCollectives } from './collective/persistent.ts';
 import {
   create,
   createIntercommunicator,
@@ -27,6 +26,7 @@ import type { Group } from './group.ts';
 import type { Intercommunicator } from './intercommunicator.ts';
 import { Objects } from './objects/index.ts';
 import { pack, packSize, unpack } from './pack.ts';
+import { ProcessManagement } from './processes.ts';
 import { Ragged } from './ragged.ts';
 import { fromShared, share, type SharedCommunicator } from './share.ts';
 import type { CartesianCommunicator } from './topology/cartesian.ts';
@@ -47,7 +47,7 @@ import { registerClass } from './wrap.ts';
  * A group of ranks and a private channel among them. Start from `init().world`. Every rank must call the methods that
  * make a communicator, unless they say otherwise. MPI-3.1 §6.
  */
-export class Communicator extends PersistentCollectives implements Disposable {
+export class Communicator extends ProcessManagement implements Disposable {
   #ragged: Ragged | undefined;
   #objects: Objects | undefined;
 

@@ -20,6 +20,7 @@ import {
   receiveAllocating,
   taken,
 } from './message.ts';
+import { type PartitionedReceive, type PartitionedSend, precvInit, psendInit } from './partitioned.ts';
 import { describeReceive, type ExchangeOptions, receive, received, type Received, sendrecv } from './receive.ts';
 import { describeSend, send, type SendOptions } from './send.ts';
 
@@ -86,6 +87,24 @@ export class PointToPoint extends CommunicatorBase {
   recvInit<T extends Data>(into: T, source?: number, options?: Tagged & Nonblocking): PersistentRequest<Received<T>> {
     const transfer = describeReceive('recvInit', use('recvInit', this), into, source, options);
     return new PersistentRequest(INTERNAL, transfer, options, received<T>);
+  }
+
+  /**
+   * Sets up a send whose buffer is split evenly into `partitions`, which can leave one by one. Only {@link precvInit}
+   * matches it. It needs `universe.features.partitioned`. MPI-4.0 §4.
+   */
+  psendInit(data: Data, partitions: number, dest: number, options?: Tagged & Nonblocking): PartitionedSend {
+    return psendInit(use('psendInit', this), data, partitions, dest, options);
+  }
+
+  /** Sets up the receive for a {@link psendInit} of the same total size. It has no wildcards: the tag defaults to 0. */
+  precvInit<T extends Data>(
+    into: T,
+    partitions: number,
+    source: number,
+    options?: Tagged & Nonblocking,
+  ): PartitionedReceive<T> {
+    return precvInit(use('precvInit', this), into, partitions, source, options);
   }
 
   /** Blocks until a message is waiting, and describes it without receiving it. MPI-3.1 §3.8.1. */

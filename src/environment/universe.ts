@@ -1,5 +1,7 @@
 import { replaceBuffer } from '../comm/buffered.ts';
 import type { Communicator } from '../comm/communicator.ts';
+import type { Intercommunicator } from '../comm/intercommunicator.ts';
+import { findParent } from '../comm/spawn.ts';
 import { wrapComm } from '../comm/wrap.ts';
 import { library } from '../native/addon.ts';
 import { stateError } from '../native/errors.ts';
@@ -17,6 +19,10 @@ export interface Features {
   readonly partitioned: boolean;
   /** MPI-4's calls with 64-bit counts. Without them, large messages still work, through a derived datatype. */
   readonly largeCount: boolean;
+  /** `spawn`, `spawnScript` and `spawnMultiple`. The launcher must support them too. */
+  readonly spawn: boolean;
+  /** `Port`, `accept` and `connect`. */
+  readonly ports: boolean;
 }
 
 /** The running MPI library, from {@link init}. */
@@ -25,6 +31,8 @@ export interface Universe extends Disposable {
   readonly world: Communicator;
   /** This rank alone. */
   readonly self: Communicator;
+  /** The ranks that spawned this job, if any did. Only the main thread has it. */
+  readonly parent: Intercommunicator | undefined;
   /** The name of this rank's host. */
   readonly processorName: string;
   /** The library's own description of itself. */
@@ -65,15 +73,22 @@ export interface Universe extends Disposable {
 
 /** @internal */
 export function makeUniverse(threads: ThreadLevel, worker: boolean): Universe {
-  const { mpi4 } = library;
+  const { mpi4, dynamicProcesses } = library;
   return {
     world: wrapComm(WORLD_HANDLE, 'world'),
     self: wrapComm(SELF_HANDLE, 'self'),
+    parent: worker ? undefined : findParent(),
     processorName: library.processorName,
     libraryVersion: library.version.trim(),
     standardVersion: Object.freeze({ major: library.major, minor: library.minor }),
     threads,
-    features: Object.freeze({ persistentCollectives: mpi4, partitioned: mpi4, largeCount: mpi4 }),
+    features: Object.freeze({
+      persistentCollectives: mpi4,
+      partitioned: mpi4,
+      largeCount: mpi4,
+      spawn: dynamicProcesses,
+      ports: dynamicProcesses,
+    }),
     tagUpperBound: library.tagUpperBound,
     appNumber: (library.appNumber ?? -1) < 0 ? undefined : library.appNumber,
     get universeSize() {

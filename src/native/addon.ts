@@ -11,6 +11,7 @@ export interface LibraryFacts {
   minor: number;
   mpi4: boolean;
   reportsTruncatedLength: boolean;
+  dynamicProcesses: boolean;
   tick: number;
   bsendOverhead: number;
   maxObjectName: number;
@@ -28,6 +29,7 @@ export type InfoEntries = readonly string[];
 /** How two groups or communicators relate. Only communicators can be 'congruent'. */
 export type Comparison = 'identical' | 'congruent' | 'similar' | 'unequal';
 export type TopologyFacts = [kind: 'cartesian' | 'graph' | 'distGraph', ...lists: number[][]];
+export type SpawnedProgram = [command: string, args: readonly string[], ranks: number, info: InfoEntries];
 
 export interface Addon {
   setFrame(frame: Int32Array): void;
@@ -47,6 +49,9 @@ export interface Addon {
   receive(into: TypedArray): void;
   sendrecv(data: TypedArray, into: TypedArray): void;
   probe(): void;
+  partitionedInit(data: TypedArray): void;
+  partitionReady(slot: number, partition: number): void;
+  partitionArrived(slot: number, partition: number): boolean;
   attachBuffer(bytes: number, replace: boolean): number;
   collective(
     send: TypedArray,
@@ -96,6 +101,17 @@ export interface Addon {
   commFree(comm: number): void;
   commShare(comm: number): number;
   commFromShared(offer: number): number;
+
+  spawn(comm: number, root: number, programs: readonly SpawnedProgram[], multiple: boolean): number;
+  commParent(): number | undefined;
+  portOpen(info: InfoEntries): string;
+  portClose(port: string): void;
+  commAccept(comm: number, root: number, port: string, info: InfoEntries): number;
+  commConnect(comm: number, root: number, port: string, info: InfoEntries): number;
+  commDisconnect(comm: number): void;
+  namePublish(service: string, info: InfoEntries, port: string): void;
+  nameUnpublish(service: string, info: InfoEntries, port: string): void;
+  nameLookup(service: string, info: InfoEntries): string;
 
   groupDescribe(group: number): [rank: number, size: number];
   groupEmpty(): number;

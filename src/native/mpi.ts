@@ -10,7 +10,7 @@ import { callReceive, callSend, probe, sendrecv } from './transfer.ts';
 
 /** Something that a program should free. A communicator's key is its CommInfo. */
 export type ResourceKind =
-  'communicator' | 'group' | 'datatype' | 'operation' | 'persistent request' | 'window' | 'file';
+  'communicator' | 'group' | 'datatype' | 'operation' | 'persistent request' | 'port' | 'window' | 'file';
 
 interface Notices {
   /** `origin` is the call that made it. */

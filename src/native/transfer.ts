@@ -35,6 +35,13 @@ export function callReceive(transfer: Transfer, form: number): void {
   checkFrame(transfer);
 }
 
+/** The body of a partitioned request. */
+export function callPartitionedInit(transfer: Transfer, partitions: number): void {
+  put(L.FIRST, transfer);
+  frame[L.LENGTH] = partitions;
+  addon.partitionedInit(transfer.region.array);
+}
+
 /** With `replace`, both transfers have the same buffer. */
 export function sendrecv(send: Transfer, receive: Transfer, replace: boolean): Arrival {
   put(L.FIRST, send);
