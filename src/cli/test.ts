@@ -2,6 +2,7 @@
 import { appendFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { parseArgs } from 'node:util';
+import { isTypeScript } from '../testing/command.ts';
 import { invalid, refusal } from '../testing/errors.ts';
 import { placeRanks } from '../testing/hosts.ts';
 import { findMocha, findSpecs } from '../testing/runner/files.ts';
@@ -111,7 +112,7 @@ async function start(args: string[]): Promise<number> {
   const files = findSpecs(positionals);
   // `--junit a.spec.js b.spec.js` is an easy slip, and would cost the first spec.
   if (junit !== undefined && /\.[cm]?[jt]s$/i.test(junit)) throw invalid('--junit', junit, 'the XML file to write');
-  const settings = { mocha: findMocha(files[0]), files, grep, invert, timeoutMs };
+  const settings = { mocha: findMocha(files[0]), files, typescript: files.some(isTypeScript), grep, invert, timeoutMs };
   if (junit !== undefined) prepareFile(junit);
 
   const report = new Report();

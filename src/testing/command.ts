@@ -17,8 +17,6 @@ export interface JobPlan {
   hosts?: readonly Host[];
   /** Set for the launcher, and for every rank on every host. */
   env: Record<string, string>;
-  /** Whether to load tsx. By default, when `file` is TypeScript. */
-  typescript?: boolean;
   /** Whether the launcher tags output by rank. */
   tagged: boolean;
   /** The launcher's flags for placing ranks, and any of the user's. */
@@ -78,7 +76,7 @@ export function commandFor(plan: JobPlan): Command {
       ? ['env', `LD_PRELOAD=${build.preload}`, `ASAN_OPTIONS=${env.ASAN_OPTIONS ?? 'detect_leaks=0'}`]
       : []),
     process.execPath,
-    ...((plan.typescript ?? isTypeScript(file)) ? [`--import=${import.meta.resolve('tsx')}`] : []),
+    ...(isTypeScript(file) ? [`--import=${import.meta.resolve('tsx')}`] : []),
     ...programArguments(file, plan.args, plan.tagged && dialect.dropsShortLines),
   ];
   return { launcher: build.launcher, args, env, dialect };

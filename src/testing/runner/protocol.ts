@@ -6,6 +6,8 @@ export interface RankSettings {
   /** The path of the project's mocha. */
   mocha: string;
   files: string[];
+  /** Whether to load tsx. */
+  typescript: boolean;
   grep: string | undefined;
   invert: boolean;
   timeoutMs: number;

@@ -2,6 +2,8 @@
 import { pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
 import type Mocha from 'mocha';
+import { init } from '../../index.ts';
+import { loadSpecs } from './load.ts';
 import { encodeEvent, type RankEvent, type RankSettings, type Step, type TestCase } from './protocol.ts';
 import { selectTests, type Selection } from './select.ts';
 
@@ -16,15 +18,24 @@ function writeSynchronously(stream: NodeJS.WriteStream): void {
   (stream as { _handle?: { setBlocking?(on: boolean): void } })._handle?.setBlocking?.(true);
 }
 
+/** Mocha's view of how an assertion's two values differ, if they do. */
+function difference(mocha: typeof Mocha, { actual, expected, showDiff }: Record<string, unknown>): string {
+  if (!showDiff || typeof actual !== typeof expected) return '';
+  const [found, wanted] = [actual, expected].map((it) => (typeof it === 'string' ? it : mocha.utils.stringify(it)));
+  if (found === wanted) return '';
+  mocha.reporters.Base.useColors = false;
+  return mocha.reporters.Base.generateDiff(found, wanted).replace(/^ {6}/gm, '').trimEnd();
+}
+
 function reportFailure(mocha: typeof Mocha, error: unknown, step?: Step): void {
-  const { message, stack, cause, actual, expected, showDiff } = Object(error);
-  let detail = typeof stack === 'string' && stack.includes(message) ? stack : inspect(error);
-  if (cause !== undefined && detail === stack) detail += `\nCaused by: ${inspect(cause)}`;
-  if (showDiff && expected !== undefined && typeof actual === typeof expected) {
-    const text = (value: unknown) => (typeof value === 'string' ? value : mocha.utils.stringify(value));
-    mocha.reporters.Base.useColors = false;
-    detail += mocha.reporters.Base.generateDiff(text(actual), text(expected)).replace(/^ {6}/gm, '').trimEnd();
-  }
+  const { message, stack, cause } = Object(error);
+  const hasStack = typeof stack === 'string' && stack.includes(message);
+  // The frames below the spec's differ with timing, and would keep equal errors of two ranks apart.
+  const isOurs = (line: string) =>
+    /^ +at /.test(line) && (line.includes(import.meta.url) || line.includes('(node:internal/'));
+  const text = hasStack ? `${stack}${cause === undefined ? '' : `\nCaused by: ${inspect(cause)}`}` : inspect(error);
+  const trace = text.split('\n').filter((line) => !isOurs(line));
+  const detail = trace.join('\n') + difference(mocha, Object(error));
   report({ type: 'failure', step, message: String(message ?? error).slice(0, 1000), detail: detail.slice(0, 20_000) });
 }
 
@@ -91,14 +102,11 @@ function runTests(mocha: typeof Mocha, instance: Mocha, selection: Selection, an
 
 async function loadAndRun(mocha: typeof Mocha, settings: RankSettings): Promise<boolean> {
   const instance = new mocha({ timeout: settings.timeoutMs });
-  instance.files = settings.files;
-  await instance.loadFilesAsync();
-  instance.files = [];
+  await loadSpecs(instance, settings.files, settings.typescript);
   const selection = selectTests(instance.suite, settings);
 
   // After the specs, whose own init() may ask for a thread level.
-  const name = 'tsmpi';
-  const { world } = (await import(name)).init();
+  const { world } = init();
   const { tests } = selection;
   report({ type: 'loaded', count: tests.length, tests: world.rank === 0 ? tests.map(describe) : undefined });
   // Nothing on a duplicate can match the specs' own calls.

@@ -1,6 +1,6 @@
 // Runs the specs on one number of ranks: keeps the time limits, and starts a new job after each failure.
 import { fileURLToPath } from 'node:url';
-import { isTypeScript, testFlags, withoutColor } from '../command.ts';
+import { testFlags, withoutColor } from '../command.ts';
 import type { Host } from '../hosts.ts';
 import { RunningJob } from '../job.ts';
 import { Merge } from './merge.ts';
@@ -89,8 +89,8 @@ async function runJob(plan: TestPlan, size: number, from: number, listener: Test
       args: ['--test-rank', JSON.stringify({ ...settings, from })],
       ranks: size,
       hosts: plan.hosts,
-      env: { ...withoutColor(process.env), ...plan.env },
-      typescript: settings.files.some(isTypeScript),
+      // Open MPI would sleep twice for a second whenever a failure ends a job.
+      env: { OMPI_MCA_odls_base_sigkill_timeout: '0', ...withoutColor(process.env), ...plan.env },
       flags: (dialect) => [
         ...(plan.launcherFlags.length > 0 ? dialect.oversubscribe : testFlags(dialect)),
         ...plan.launcherFlags,
