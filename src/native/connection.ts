@@ -1,6 +1,6 @@
 // Keeps a rank's connection to its launcher from its child processes. A child that used it would pose as the rank,
 // and the job would fail or hang.
-import { fstatSync } from 'node:fs';
+import { fstatSync, statSync } from 'node:fs';
 
 /** Holds "<pid> <connection>" of the process that is the rank. */
 const CLAIM = 'TSMPI_RANK_CLAIM';
@@ -22,9 +22,11 @@ const IDENTIFYING = [
 
 /** The inode of the socket that `PMI_FD` names; undefined if there is none. Node's children do not inherit it. */
 export function pmiSocket(env: NodeJS.ProcessEnv): number | undefined {
+  if (!env.PMI_FD) return undefined;
   try {
-    const stats = env.PMI_FD ? fstatSync(Number(env.PMI_FD)) : undefined;
-    return stats?.isSocket() ? stats.ino : undefined;
+    // Deno's fstat knows only the files that Deno opened.
+    const stats = process.versions.deno ? statSync(`/dev/fd/${env.PMI_FD}`) : fstatSync(Number(env.PMI_FD));
+    return stats.isSocket() ? stats.ino : undefined;
   } catch {
     return undefined;
   }

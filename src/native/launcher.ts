@@ -93,9 +93,8 @@ function wrongLauncher(launch: Launch, build: Library, env: NodeJS.ProcessEnv): 
     if (env.TSMPI_MPI) cures.push(`Or unset TSMPI_MPI (now "${env.TSMPI_MPI}"), so that the launcher picks the build.`);
     cures.push(`To add a build for ${TITLES[family]}: "MPICC=<its mpicc> npx tsmpi build".`);
   }
-  return new SetupError(
-    'ERR_TSMPI_WRONG_LAUNCHER',
+  const message =
     `This job was started by ${launch.launcher}, which tsmpi's build "${build.name}" for ${libraryName(build)} ` +
-      `cannot talk to: each process would be rank 0 of a job of its own.\n  ${cures.join('\n  ')}`,
-  );
+    `cannot talk to: each process would be rank 0 of a job of its own.\n  ${cures.join('\n  ')}`;
+  return new SetupError('ERR_TSMPI_WRONG_LAUNCHER', message);
 }
