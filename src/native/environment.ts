@@ -6,6 +6,9 @@ export function applySafeDefaults(mpi: { family: string; version: string }, env:
   // UCX replaces the SIGSEGV handler that V8 needs for WebAssembly traps, and takes SIGHUP to switch on its log.
   env.UCX_ERROR_SIGNALS ??= 'SIGILL,SIGBUS,SIGFPE';
   env.UCX_DEBUG_SIGNO ??= '0';
+  // UCX tests its memory hooks by growing the C heap by a page and shrinking it again. V8 puts its code right after
+  // that heap, so in some processes the growing fails, and the shrinking unmaps a page that is in use.
+  env.UCX_MEM_EVENTS ??= 'no';
   // The PSM libraries take SIGSEGV, SIGINT and SIGTERM as they load.
   env.IPATH_NO_BACKTRACE ??= '1';
   env.HFI_NO_BACKTRACE ??= '1';
