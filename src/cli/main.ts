@@ -12,6 +12,7 @@ interface Command {
 // Loaded on demand, so that `tsmpi run` does not pay for the build tools.
 const commands = new Map<string, () => Promise<Command>>([
   ['build', () => import('./build.ts')],
+  ['doctor', () => import('./doctor.ts')],
   ['run', () => import('./run.ts')],
   ['test', () => import('./test.ts')],
 ]);
