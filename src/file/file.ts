@@ -1,0 +1,156 @@
+import type { Communicator } from '../comm/communicator.ts';
+import { Datatype } from '../data/datatype.ts';
+import { INTERNAL } from '../data/resource.ts';
+import { type Info, infoObject } from '../data/strings.ts';
+import { withSystemErrors } from '../native/file-errors.ts';
+import { fileCall } from '../native/file.ts';
+import { enter } from '../native/gate.ts';
+import { close } from './close.ts';
+import { preallocate, resize, seek, seekShared, setAtomicity, setInfo, setView, sync, type Whence } from './manage.ts';
+import { open, type OpenOptions } from './open.ts';
+import { type Path, placeOf } from './path.ts';
+import { fileStateOf, ReadsAndWrites, useFile } from './reads-and-writes.ts';
+import { sharedPosition } from './shared.ts';
+import { alone, sizeOf } from './state.ts';
+import { wideInteger } from './transfer.ts';
+
+/** What a rank sees of a file, as given to {@link File.setView}. */
+export interface FileView {
+  /** The byte at which the view begins. */
+  readonly displacement: number;
+  /** What offsets count. */
+  readonly etype: Datatype;
+  /** The pattern that repeats through the file. */
+  readonly filetype: Datatype;
+}
+
+/**
+ * A file that the ranks of a communicator have opened together. When a call that every rank makes fails on one of
+ * them, it throws on all. MPI-3.1 §13.
+ *
+ * @example
+ * using file = File.open(world, 'out.bin', 'w');
+ * file.writeAtAll(world.rank * data.byteLength, data);
+ */
+export class File extends ReadsAndWrites implements Disposable {
+  #view: FileView = { displacement: 0, etype: Datatype.byte, filetype: Datatype.byte };
+
+  /** Opens one file on every rank of `comm`. `flags` mean what they mean to `fs.open`, so 'w' truncates. */
+  static open(comm: Communicator, path: Path, flags = 'r', options?: OpenOptions): File {
+    return new File(INTERNAL, open('File.open', comm, path, flags, options));
+  }
+
+  /** Deletes a file. One rank calls it. */
+  static delete(path: Path): void {
+    const call = 'File.delete';
+    enter(call);
+    const place = placeOf(call, path);
+    withSystemErrors(alone(call, { place }), () => process.getBuiltinModule('node:fs').unlinkSync(place.bytes));
+  }
+
+  /** Its length in bytes, now. */
+  get size(): number {
+    return sizeOf('size', useFile('size', this));
+  }
+
+  /** Cuts it, or extends it with zeros, to `size` bytes. Every rank calls it. */
+  resize(size: number | bigint): void {
+    resize(useFile('resize', this), size);
+  }
+
+  /** Sets disk space aside for its first `size` bytes, and extends it if it is shorter. Every rank calls it. */
+  preallocate(size: number | bigint): void {
+    preallocate(useFile('preallocate', this), size);
+  }
+
+  /** Puts every rank's writes on the disk, and makes them visible to the others. Every rank calls it. */
+  sync(): void {
+    sync(useFile('sync', this));
+  }
+
+  /** Whether atomic mode is on. */
+  getAtomicity(): boolean {
+    const file = useFile('getAtomicity', this);
+    return fileCall(alone('getAtomicity', file), (addon) => addon.fileGetAtomicity(file.handle));
+  }
+
+  /** In atomic mode, accesses that overlap act as if one came after the other. Every rank calls it. MPI-3.1 §13.6.1. */
+  setAtomicity(atomic: boolean): void {
+    setAtomicity(useFile('setAtomicity', this), atomic);
+  }
+
+  /** The hints in use. MPI-3.1 §13.2.8. */
+  getInfo(): Record<string, string> {
+    const file = useFile('getInfo', this);
+    return infoObject(fileCall(alone('getInfo', file), (addon) => addon.fileGetInfo(file.handle)));
+  }
+
+  /** Gives MPI hints. Every rank calls it, with the same ones. */
+  setInfo(info: Info): void {
+    setInfo(useFile('setInfo', this), info);
+  }
+
+  /**
+   * From byte `displacement` on, this rank sees only the bytes of `filetype`, repeated, and its offsets count `etype`.
+   * Both pointers go back to 0. Every rank calls it, and may then free the datatypes. MPI-3.1 §13.3.
+   *
+   * @example
+   * using block = Datatype.subarray({ sizes, subsizes, starts }, Datatype.float64);
+   * file.setView(0, Datatype.float64, block);
+   * file.writeAll(local);
+   */
+  setView(displacement: number | bigint, etype: Datatype, filetype: Datatype = etype, options?: { info?: Info }): void {
+    setView(useFile('setView', this), displacement, etype, filetype, options);
+    this.#view = { displacement: Number(displacement), etype, filetype };
+  }
+
+  /** This rank's view. Its datatypes are the very ones that were given, not copies. */
+  getView(): FileView {
+    useFile('getView', this);
+    return { ...this.#view };
+  }
+
+  /** The byte of the file at which an offset of the view lies. */
+  byteOffset(offset: number | bigint): number {
+    const { layout, unit } = useFile('byteOffset', this);
+    return layout.locate(wideInteger('byteOffset', 'offset', offset, 0, unit) * unit)[0];
+  }
+
+  /** This rank's own pointer, in elements of the view. */
+  get position(): number {
+    const { position, unit } = useFile('position', this);
+    return position / unit;
+  }
+
+  /** Moves this rank's own pointer, and gives its new position. */
+  seek(offset: number | bigint, whence: Whence = 'start'): number {
+    return seek(useFile('seek', this), offset, whence);
+  }
+
+  /** The pointer that all ranks share, in elements of the view. */
+  get sharedPosition(): number {
+    const file = useFile('sharedPosition', this);
+    return sharedPosition('sharedPosition', file) / file.unit;
+  }
+
+  /** Moves the shared pointer, and gives its new position. Every rank calls it, with the same arguments. */
+  seekShared(offset: number | bigint, whence: Whence = 'start'): number {
+    return seekShared(useFile('seekShared', this), offset, whence);
+  }
+
+  /**
+   * Completes pending requests and closes the file. Every rank calls it, and waits for the others, so all their data
+   * is then in the file. Harmless the second time.
+   */
+  close(): void {
+    close(fileStateOf('close', this), false);
+  }
+
+  /**
+   * Like {@link close}, but safe while an exception unwinds: this rank's data is in the file on return, and the wait
+   * for the other ranks is put off until its next MPI call.
+   */
+  [Symbol.dispose](): void {
+    close(fileStateOf('dispose', this), true);
+  }
+}

@@ -1,0 +1,129 @@
+// A file's size, view, pointers and settings. MPI-3.1 §13.2, §13.3 and §13.6.
+import { flag, oneOf, optionsOf } from '../data/arguments.ts';
+import { type Datatype, typeOf } from '../data/datatype.ts';
+import type { Info } from '../data/strings.ts';
+import type { InfoEntries } from '../native/addon.ts';
+import { rangeError, stateError } from '../native/errors.ts';
+import { diskCall, type FileAddon, fileCall } from '../native/file.ts';
+import { agree, agreeOn, differenceError, fingerprint, onFirstRank } from './agree.ts';
+import { settle } from './close.ts';
+import { hintsOf } from './hints.ts';
+import { type Layout, layoutOf } from './layout.ts';
+import { requireSharedPointer, setSharedPosition, sharedPosition } from './shared.ts';
+import { alone, type FileState, jointly, requireAccess, sizeOf } from './state.ts';
+import { wideInteger } from './transfer.ts';
+
+/** What a seek counts from. */
+export type Whence = 'start' | 'current' | 'end';
+
+/** A collective call that MPI allows only when no access is pending. It ends with a barrier. */
+function change(call: string, file: FileState, body: (addon: FileAddon) => void): void {
+  settle(file);
+  agree(file.comm, call, () => fileCall(jointly(call, file), body));
+}
+
+function agreedSize(call: string, file: FileState, size: unknown): number {
+  return agreeOn(file.comm, call, '"size"', () => {
+    requireAccess(call, file, true);
+    settle(file);
+    return wideInteger(call, 'size', size);
+  });
+}
+
+export function resize(file: FileState, size: unknown): void {
+  const bytes = agreedSize('resize', file, size);
+  change('resize', file, (addon) => addon.fileResize(file.handle, bytes));
+}
+
+// MPI_File_preallocate reads and rewrites the whole file, and Open MPI's does not notice a full disk.
+export function preallocate(file: FileState, size: unknown): void {
+  const call = 'preallocate';
+  const bytes = agreedSize(call, file, size);
+  onFirstRank(file.comm, call, () =>
+    diskCall(alone(call, file), (addon) => addon.diskAllocate(file.descriptor, bytes, false)),
+  );
+}
+
+export function sync(file: FileState, call = 'sync'): void {
+  agree(file.comm, call, () => settle(file));
+  if (file.mode.write && !file.device) change(call, file, (addon) => addon.fileSync(file.handle));
+}
+
+export function setAtomicity(file: FileState, given: unknown): void {
+  const call = 'setAtomicity';
+  const atomic = agreeOn(file.comm, call, '"atomic"', () => flag(call, 'atomic', given));
+  change(call, file, (addon) => addon.fileSetAtomicity(file.handle, atomic));
+}
+
+export function setInfo(file: FileState, info: unknown): void {
+  const hints = agreeOn(file.comm, 'setInfo', '"info"', () => hintsOf('setInfo', info));
+  change('setInfo', file, (addon) => addon.fileSetInfo(file.handle, hints));
+}
+
+/** Gives each rank the view that `describe` makes there. */
+export function applyView(
+  call: string,
+  file: FileState,
+  describe: () => { layout: Layout; unit: number; hints: InfoEntries },
+): void {
+  let view!: ReturnType<typeof describe>;
+  const { low, high } = agree(file.comm, call, () => {
+    const { layout, unit, hints } = (view = describe());
+    const pattern = layout.blocks?.reduce((hash, value) => Math.imul(hash, 31) + value, layout.extent);
+    return [unit, fingerprint(hints.join('\0')), fingerprint(`${layout.start} ${layout.size > 0} ${pattern}`)];
+  });
+  if (low[0] !== high[0] || low[1] !== high[1]) throw differenceError(call, 'size of "etype", and the same "info"');
+  const { layout, unit, hints } = view;
+  change(call, file, (addon) => addon.fileSetView(file.handle, layout.start, layout.blocks, layout.extent, hints));
+  Object.assign(file, { layout, unit, position: 0, sameView: low[2] === high[2] });
+}
+
+export function setView(
+  file: FileState,
+  displacement: unknown,
+  etype: Datatype,
+  filetype: Datatype,
+  options: { info?: Info } | undefined,
+): void {
+  const call = 'setView';
+  applyView(call, file, () => {
+    const hints = hintsOf(call, optionsOf(call, options).info);
+    const start = wideInteger(call, 'displacement', displacement);
+    const [{ size: unit }, pattern] = [typeOf(call, 'etype', etype), typeOf(call, 'filetype', filetype)];
+    if (file.mode.append) throw stateError(call, `${file.place.label} is open for appending; a view needs 'r+'`);
+    if (unit === 0 || pattern.size % unit !== 0) {
+      throw rangeError(call, `"filetype" has ${pattern.size} bytes, which is no multiple of the ${unit} of "etype"`);
+    }
+    return { layout: layoutOf(call, start, pattern), unit, hints };
+  });
+}
+
+type Move = readonly [distance: number, from: Whence];
+
+function moveOf(call: string, offset: unknown, whence: unknown): Move {
+  const distance = wideInteger(call, 'offset', offset, -Number.MAX_SAFE_INTEGER);
+  return [distance, oneOf(call, 'whence', whence, ['start', 'current', 'end'])];
+}
+
+/** Where a seek leads, in bytes of the view. */
+function target(call: string, file: FileState, [distance, from]: Move, current: () => number): number {
+  const { unit, layout } = file;
+  const base = from === 'start' ? 0 : from === 'current' ? current() : layout.bytesBefore(sizeOf(call, file));
+  return wideInteger(call, 'the new position', Math.ceil(base / unit) + distance, 0, unit) * unit;
+}
+
+export function seek(file: FileState, offset: unknown, whence: unknown): number {
+  file.position = target('seek', file, moveOf('seek', offset, whence), () => file.position);
+  return file.position / file.unit;
+}
+
+export function seekShared(file: FileState, offset: unknown, whence: unknown): number {
+  const call = 'seekShared';
+  const move = agreeOn(file.comm, call, '"offset" and "whence"', () => {
+    requireSharedPointer(call, file);
+    return moveOf(call, offset, whence);
+  });
+  const position = onFirstRank(file.comm, call, () => target(call, file, move, () => sharedPosition(call, file)));
+  setSharedPosition(call, file, position);
+  return position / file.unit;
+}

@@ -1,0 +1,74 @@
+// What is known of an open file.
+import { stateOf } from '../comm/base.ts';
+import type { Communicator } from '../comm/communicator.ts';
+import type { CommInfo, OtherCall } from '../native/descriptions.ts';
+import { MpiError } from '../native/errors.ts';
+import { fileCall } from '../native/file.ts';
+import type { Task } from '../request/task.ts';
+import type { Layout } from './layout.ts';
+import type { Place } from './path.ts';
+
+/** What a string of flags asks for. */
+export interface Mode {
+  readonly flags: string;
+  readonly read: boolean;
+  readonly write: boolean;
+  readonly create: boolean;
+  readonly exclusive: boolean;
+  readonly truncate: boolean;
+  readonly append: boolean;
+  readonly synchronous: boolean;
+}
+
+export interface FileState {
+  readonly handle: number;
+  readonly place: Place;
+  readonly mode: Mode;
+  /** A private copy of the communicator that opened it. */
+  readonly comm: Communicator;
+  /** tsmpi's own descriptor of the file, for what MPI cannot tell or do. No data goes through it. */
+  readonly descriptor: number;
+  /** A descriptor of its folder, if the library reaches the file through one. */
+  readonly shortcut: number | undefined;
+  /** It is a device, and has no size. */
+  readonly device: boolean;
+  /** Nonblocking accesses that MPI still works on, or whose failure the program may not have seen. */
+  readonly requests: Set<Task>;
+  /** The bytes of the nonblocking writes under way. */
+  bytesInFlight: number;
+  layout: Layout;
+  /** The bytes in one element of the view. */
+  unit: number;
+  /** Every rank has the same view. */
+  sameView: boolean;
+  /** The library is known to be able to keep a shared pointer. */
+  canShare: boolean;
+  /** This rank's pointer, in bytes of the view. It is kept here, as libraries differ on where a short read leaves it. */
+  position: number;
+  /** The program may no longer use it. MPI may have yet to close it. */
+  closed: boolean;
+}
+
+export function commOf(file: FileState): CommInfo {
+  return stateOf('file', file.comm);
+}
+
+/** Describes a call that involves no other rank. */
+export function alone(call: string, { place }: { place: Place }, bytes?: number): OtherCall {
+  return { family: 'other', call, detail: place.label, bytes };
+}
+
+/** Describes a call that every rank must make. */
+export function jointly(call: string, file: FileState, bytes?: number): OtherCall {
+  return { family: 'other', call, comm: commOf(file), detail: file.place.label, bytes };
+}
+
+export function sizeOf(call: string, file: FileState): number {
+  return fileCall(alone(call, file), (addon) => addon.fileSize(file.handle));
+}
+
+export function requireAccess(call: string, { mode, place }: FileState, writing: boolean): void {
+  if (writing ? mode.write : mode.read) return;
+  const problem = `the flags '${mode.flags}' do not allow ${writing ? 'writing' : 'reading'}`;
+  throw new MpiError(writing ? 'MPI_ERR_READ_ONLY' : 'MPI_ERR_ACCESS', `${call} of ${place.label}: ${problem}`);
+}

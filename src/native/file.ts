@@ -1,0 +1,73 @@
+// The addon's file functions, which src/addon/file.cc and file_system.cc document.
+import { addon, type InfoEntries } from './addon.ts';
+import type { TypedArray } from './arrays.ts';
+import type { OtherCall, Region } from './descriptions.ts';
+import { checkStorage, errnoName, systemError } from './file-errors.ts';
+import { frame, putRegion, wide } from './frame.ts';
+import * as L from './layout.ts';
+import { mpi } from './mpi.ts';
+import { pinIfReentrant } from './pin.ts';
+
+export interface FileAddon {
+  fileOpen(comm: number, name: Uint8Array, readable: boolean, writable: boolean, info: InfoEntries): number;
+  fileClose(file: number): void;
+  fileSize(file: number): number;
+  fileResize(file: number, size: number): void;
+  fileSync(file: number): void;
+  fileGetAtomicity(file: number): boolean;
+  fileSetAtomicity(file: number, atomic: boolean): void;
+  fileGetInfo(file: number): InfoEntries;
+  fileSetInfo(file: number, info: InfoEntries): void;
+  fileSetView(file: number, start: number, blocks: Float64Array | undefined, extent: number, info: InfoEntries): void;
+  fileSharedPosition(file: number): number;
+  fileSeekShared(file: number, position: number): void;
+  fileAccess(data: TypedArray): void;
+  diskRoom(descriptor: number, end: number): number;
+  diskAllocate(descriptor: number, bytes: number, atEnd: boolean): number;
+  diskLock(descriptor: number, take: boolean): number;
+}
+
+const files = addon as unknown as FileAddon;
+
+// In the order of the addon's Kind.
+const KINDS = ['read', 'write', 'readAll', 'writeAll', 'readShared', 'writeShared'] as const;
+export type AccessKind = (typeof KINDS)[number];
+
+/** One call into the addon. A failure of storage is reported with its cause, even if the library reports success. */
+export function fileCall<T>(what: OtherCall, body: (addon: FileAddon) => T): T {
+  return mpi.other(what, () => {
+    frame[L.LENGTH] = 0;
+    const result = body(files);
+    checkStorage(what, frame[L.LENGTH]);
+    return result;
+  });
+}
+
+/** Enters the addon for a read or a write of `bytes`, at byte `offset` of the view. Gives the count, if it blocks. */
+export function callAccess(file: number, kind: AccessKind, form: number, offset: number, bytes: Region): number {
+  putRegion(L.FIRST, bytes);
+  frame[L.HANDLE] = file;
+  frame[L.KIND] = KINDS.indexOf(kind);
+  frame[L.FORM] = form;
+  wide[L.DISTANCE] = offset;
+  files.fileAccess(bytes.array);
+  return wide[L.STATUS_BYTES];
+}
+
+/** A blocking read or write. Gives the number of bytes that the library says it moved. */
+export function access(what: OtherCall, file: number, kind: AccessKind, offset: number, bytes: Region): number {
+  pinIfReentrant(what.call, bytes.array);
+  return fileCall(what, () => callAccess(file, kind, L.BLOCKING, offset, bytes));
+}
+
+/** The bytes free for a write that ends at byte `end` of the file. Negative if the file may not be that long. */
+export function roomOnDisk(descriptor: number, end: number): number {
+  return files.diskRoom(descriptor, end);
+}
+
+/** One of the addon's calls to the system. */
+export function diskCall(what: OtherCall, body: (addon: FileAddon) => number): number {
+  const result = body(files);
+  if (result < 0) throw systemError(what, errnoName(-result));
+  return result;
+}
