@@ -39,6 +39,13 @@ export function isTypeScript(file: string): boolean {
   return /\.([cm]?ts|tsx)$/i.test(file);
 }
 
+function loaderFlags(file: string): string[] {
+  if (!isTypeScript(file)) return [];
+  // On Node 20, a .cts file that comes through tsx's import hook cannot require an ES module.
+  const requireAsMain = file.endsWith('.cts') ? ['-e', 'require("module")._load(process.argv[1],null,true)'] : [];
+  return [`--import=${import.meta.resolve('tsx')}`, ...requireAsMain];
+}
+
 /** Tests run side by side, on machines with few cores. */
 export function testFlags(dialect: Dialect): string[] {
   return [...dialect.oversubscribe, ...dialect.unbound];
@@ -76,7 +83,7 @@ export function commandFor(plan: JobPlan): Command {
       ? ['env', `LD_PRELOAD=${build.preload}`, `ASAN_OPTIONS=${env.ASAN_OPTIONS ?? 'detect_leaks=0'}`]
       : []),
     process.execPath,
-    ...(isTypeScript(file) ? [`--import=${import.meta.resolve('tsx')}`] : []),
+    ...loaderFlags(file),
     ...programArguments(file, plan.args, plan.tagged && dialect.dropsShortLines),
   ];
   return { launcher: build.launcher, args, env, dialect };

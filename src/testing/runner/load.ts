@@ -4,9 +4,11 @@ import { dirname } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type Mocha from 'mocha';
 
+const require = createRequire(import.meta.url);
+
 /** tsx turns an ES module that CommonJS requires into a copy of its own, so tsmpi's files are kept from it. */
 async function enableTypeScript(): Promise<void> {
-  const { extensions } = createRequire(import.meta.url);
+  const { extensions } = require;
   const ours = dirname(fileURLToPath(import.meta.url));
   const plain = extensions['.js'];
   await import(import.meta.resolve('tsx'));
@@ -19,10 +21,14 @@ export async function loadSpecs(instance: Mocha, files: string[], typescript: bo
   if (typescript) await enableTypeScript();
   for (const file of files) {
     instance.suite.emit('pre-require', globalThis, file, instance);
-    await import(pathToFileURL(file).href).catch((error) => {
+    try {
+      // On Node 20, a .cts file that is imported cannot require an ES module.
+      if (file.endsWith('.cts')) require(file);
+      else await import(pathToFileURL(file).href);
+    } catch (error) {
       // A syntax error does not say where it is.
       throw new Error(`Cannot load ${file}`, { cause: error });
-    });
+    }
     instance.suite.emit('post-require', globalThis, file, instance);
   }
 }

@@ -32,7 +32,8 @@ function reportFailure(mocha: typeof Mocha, error: unknown, step?: Step): void {
   const hasStack = typeof stack === 'string' && stack.includes(message);
   // The frames below the spec's differ with timing, and would keep equal errors of two ranks apart.
   const isOurs = (line: string) =>
-    /^ +at /.test(line) && (line.includes(import.meta.url) || line.includes('(node:internal/'));
+    /^ +at /.test(line) &&
+    [import.meta.url, `${process.argv[1]}:`, 'node:internal/'].some((place) => line.includes(place));
   const text = hasStack ? `${stack}${cause === undefined ? '' : `\nCaused by: ${inspect(cause)}`}` : inspect(error);
   const trace = text.split('\n').filter((line) => !isOurs(line));
   const detail = trace.join('\n') + difference(mocha, Object(error));

@@ -1,0 +1,98 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { expect } from 'chai';
+import { execute, inCheckout, TSMPI, useScratchFolder } from './command.js';
+
+const cwd = inCheckout('test/jobs/launch/programs/specs');
+const test = (args, options) => execute([...TSMPI, 'test', ...args], { cwd, ...options });
+const lastLine = ({ stdout }) => stdout.trimEnd().split('\n').at(-1);
+
+describe('tsmpi test', function () {
+  this.timeout(180_000);
+  const scratch = useScratchFolder();
+
+  it("runs a folder's specs, JavaScript and TypeScript, on each number of ranks", async () => {
+    const run = await test(['-n', '1,3', '--grep', '\\[slow]', '--invert', 'folder']);
+    expect(run.code, run.all).to.equal(0);
+    expect(lastLine(run)).to.equal('11 passed, 0 failed, 1 skipped');
+    expect(run.stdout).to.include('[2] hello from 2\n').and.not.include('\x1b');
+    expect(run.stdout).to.match(/On 1 rank\n[^]*- skips itself on rank 0 \(skipped\)[^]*On 3 ranks\n/);
+    expect(run.stdout).to.include('✔ skips itself on rank 0 (skipped on rank 0)');
+  });
+
+  describe('after failures', () => {
+    let run;
+    before(async () => (run = await test(['--junit', scratch('new/junit.xml'), 'fail*.js'])));
+
+    it('exits with 1, having run the later tests', () => {
+      expect(lastLine(run), run.all).to.equal('3 passed, 5 failed, 2 skipped');
+      expect(run.stdout).to.include('✔ comes last');
+      expect(run.code).to.equal(1);
+    });
+
+    it("reports one rank's assertion while the other sits in a collective", () => {
+      expect(run.stdout).to.match(
+        /before a collective: failed on rank 1 .*\n.*the lone assertion.*\n.*failures\.js:\d+/,
+      );
+      expect(run.stdout).to.include('Stopped while still running: rank 0.');
+    });
+
+    it('reports a failure of all ranks once, with its difference', () => {
+      expect(run.stdout.match(/On ranks 0, 1: AssertionError/g)).to.have.length(1);
+      expect(run.stdout).to.match(/- +"colour": "red"\n.*\+ +"colour": "blue"/);
+    });
+
+    it('runs the after hooks on all ranks together', () => {
+      expect(run.stdout).to.include('[0] cleaned up with 2 ranks');
+    });
+
+    it("keeps a failed test's messages from the next", () => {
+      expect(run.stdout).to.include('✔ does not get the stray message');
+    });
+
+    it('shows the tests that a failed hook cost', () => {
+      expect(run.stdout).to.match(/"before all" hook.*failed on rank 0.*\n.*- never runs \(not run/);
+    });
+
+    it("keeps the test's own time limit for a rank that blocks in MPI", () => {
+      expect(run.stdout).to.match(/blocks for ever: failed on rank 0 .*\n.*Timeout of 300 ms/);
+    });
+
+    it('blames an exit on the test that was running', () => {
+      expect(run.stdout).to.match(/outer exits: failed.*\n.*The job ended with exit code 5/);
+    });
+
+    it('writes JUnit XML', () => {
+      const xml = readFileSync(scratch('new/junit.xml'), 'utf8');
+      expect(xml).to.include('<testsuite name="2 ranks" tests="10" failures="5" skipped="2"');
+      expect(xml).to.include('name="fails on &#60;all&#62; &#38; &#34;every&#34; rank \ufffd" file="failures.js"');
+      expect(xml).to.include('<failure message="failed on rank 1: the lone assertion');
+    });
+  });
+
+  it('honours .only, and survives rejections and uncaught exceptions', async () => {
+    const run = await test(['-n', '1', 'only.js']);
+    expect(lastLine(run), run.all).to.equal('1 passed, 2 failed, 0 skipped');
+    expect(run.stdout).to.include('Error: rejected').and.include('SyntaxError');
+  });
+
+  it('reports a file that does not load, and stops there with --bail', async () => {
+    const run = await test(['-n', '1,2', '--bail', 'folder/broken.js']);
+    expect(run.stdout).to.match(
+      /loading the spec files: failed on rank 0 .*\n.*broken\.js\n *Caused by: Error: this file is broken/,
+    );
+    expect([run.code, lastLine(run)]).to.deep.equal([1, '0 passed, 1 failed, 0 skipped']);
+  });
+
+  it('fails when no test is left', async () => {
+    const run = await test(['-n', '1', '--grep', 'absent', 'only.js']);
+    expect(run.stderr).to.include('--grep leaves no test');
+    expect(run.code).to.equal(1);
+  });
+
+  it('says how to install mocha', async () => {
+    writeFileSync(scratch('a.spec.js'), '');
+    const run = await test(['a.spec.js'], { cwd: scratch(), env: { NODE_PATH: '' } });
+    expect(run.stderr).to.include('npm install --save-dev mocha');
+    expect(run.code).to.equal(1);
+  });
+});
