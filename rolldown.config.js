@@ -21,10 +21,21 @@ const tidy = {
   },
 };
 
+// An `import` of one of Node's modules evaluates all of its lazy exports, which for node:fs loads streams and
+// promises too. Every rank would pay for that at start-up.
+const lazyBuiltins = {
+  name: 'lazy-builtins',
+  renderChunk: (code) =>
+    code.replace(
+      /^import (\{[^}]*\}) from ("node:[\w/]+");$/gm,
+      (_, names, module) => `const ${names.replaceAll(' as ', ': ')} = process.getBuiltinModule(${module});`,
+    ),
+};
+
 export default defineConfig({
   input: Object.fromEntries(Object.entries(entries).filter(([, file]) => existsSync(file))),
   platform: 'node',
-  plugins: [tidy],
+  plugins: [lazyBuiltins, tidy],
   external: /^[^./]/,
   transform: { target: 'node20.19' },
   output: { dir: 'dist', format: 'esm', chunkFileNames: '[name]-[hash].js', comments: false },

@@ -163,12 +163,13 @@ export function identifyLauncher(
   path: string,
   env: NodeJS.ProcessEnv,
 ): { family: string; version: string } | undefined {
+  // Asked anything, srun first looks for its cluster's configuration, on the network if need be.
+  if (basename(path) === 'srun') return { family: 'slurm', version: '' };
   const { output } = ask([path, '--version'], env);
   const version = /\d+\.\d+(\.\w+)?/.exec(output)?.[0] ?? '';
   if (/Open MPI|OpenRTE|Spectrum MPI/.test(output)) return { family: 'openmpi', version };
   if (/Intel\(R\) MPI/.test(output)) return { family: 'intelmpi', version };
   if (/HYDRA/.test(output)) return { family: 'mpich', version };
-  if (/^slurm/.test(output)) return { family: 'slurm', version };
   return undefined;
 }
 

@@ -52,7 +52,7 @@ function findLaunchers(builds: Build[], env: NodeJS.ProcessEnv): Report['launche
       family === 'slurm' ||
       family === build.family ||
       (build.launcher && existsSync(build.launcher) && realpathSync(build.launcher) === realpathSync(path));
-    return { path, family, version, builds: builds.filter(fits).map((build) => build.name) };
+    return { path, family, version: version || null, builds: builds.filter(fits).map((build) => build.name) };
   });
 }
 
@@ -101,6 +101,10 @@ async function liveCheck(build: Build, env: NodeJS.ProcessEnv): Promise<Problem 
     return error('check-failed', `${subject} failed on 2 ranks: ${message}`, cure);
   }
   const output = job.ranks.map(({ stderr }) => stderr.trim()).find(Boolean) ?? job.launcherOutput;
+  if (output.includes('OMPI_ALLOW_RUN_AS_ROOT')) {
+    const cure = 'Work as another user, or: export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1';
+    return error('check-failed', `${subject} cannot start a job: Open MPI refuses to run as root.`, cure);
+  }
   const ending = job.timedOut ? `did not end within ${CHECK_LIMIT_MS / 1000} s` : `ended with status ${job.code}`;
   return error('check-failed', `${subject} ${ending} on 2 ranks.\n${output}`.trim(), general);
 }

@@ -1,0 +1,26 @@
+import { expect } from 'chai';
+import { launch } from 'tsmpi/testing';
+import { program } from './command.js';
+
+describe('a rank is still a Node process', function () {
+  this.timeout(180_000);
+
+  async function printed(name, options) {
+    const job = await launch(program(name), options);
+    expect(job.code, JSON.stringify(job)).to.equal(0);
+    return job.ranks.map(({ stdout }) => stdout.trim());
+  }
+
+  it('that can run tsmpi scripts and whole jobs as its children', async () => {
+    expect(await printed('parent.js', { ranks: 2 })).to.deep.equal(['told 0, sum 3', 'told 1, sum 3']);
+  });
+
+  it('that keeps its WebAssembly traps and signal handlers', async () => {
+    expect(await printed('node-intact.js', { ranks: 2 })).to.deep.equal(Array(2).fill('intact, SIGILL,SIGBUS,SIGFPE'));
+  });
+
+  it("that keeps the user's variables", async () => {
+    const env = { UCX_ERROR_SIGNALS: 'SIGFPE' };
+    expect(await printed('node-intact.js', { ranks: 1, env })).to.deep.equal(['intact, SIGFPE']);
+  });
+});
