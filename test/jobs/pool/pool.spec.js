@@ -1,0 +1,76 @@
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, rmSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { expect } from 'chai';
+import { launch } from 'tsmpi/testing';
+
+const path = (name) => fileURLToPath(new URL(name, import.meta.url));
+
+async function succeed(name, options) {
+  const job = await launch(path(name), options);
+  expect(job.code, job.ranks.map(({ stderr }) => stderr).join('')).to.equal(0);
+  return job.ranks;
+}
+
+describe('a pool in a job', function () {
+  this.timeout(240000);
+  let folder;
+  before(() => (folder = mkdtempSync(join(tmpdir(), 'tsmpi-pool-'))));
+  after(() => rmSync(folder, { recursive: true }));
+
+  it('gives the results of an unbroken sweep after a kill halfway, doing only the rest', async () => {
+    const [whole, broken] = [join(folder, 'whole'), join(folder, 'broken')];
+    const sweep = '../../../examples/sweep.ts';
+    const [unbroken] = await succeed(sweep, { ranks: 1, args: [whole, '100000'] });
+    const { size } = statSync(whole);
+
+    const env = { KILL_AT_BYTES: String(size / 2) };
+    const killed = await launch(path('programs/killed-sweep.ts'), { ranks: 3, args: [broken, '100000'], env });
+    expect(killed).to.include({ timedOut: false }).and.not.include({ code: 0 });
+    expect(statSync(broken).size).to.be.within(size / 2, size - 1);
+
+    const [rerun] = await succeed(sweep, { ranks: 2, args: [broken, '100000'] });
+    expect(rerun.stdout)
+      .to.match(/checksum/)
+      .and.equal(unbroken.stdout);
+    expect(rerun.stderr).to.match(/^lyapunov: 1?\d\d already in the journal$/m);
+    expect(rerun.stderr)
+      .to.match(/^lyapunov: 200\/200 \(100%\), .*done in \w+$/m)
+      .and.not.include('\r');
+    // A task that ran again would have added a record.
+    expect(statSync(broken).size).to.equal(size);
+  });
+
+  it('does not spin on ranks that wait', async () => {
+    for (const { stdout } of await succeed('programs/idle.js', { ranks: 3 })) {
+      expect(parseFloat(stdout)).to.be.below(0.25);
+    }
+  });
+
+  it('keeps nothing of finished tasks', async () => {
+    const [{ stdout }] = await succeed('programs/heap.js', { ranks: 1, args: [join(folder, 'heap')] });
+    expect(parseFloat(stdout)).to.be.below(8);
+  });
+
+  it('ends the job with the remote stack when an error is not caught', async () => {
+    const job = await launch(path('programs/failing.js'), { ranks: 3 });
+    expect(job).to.include({ timedOut: false }).and.not.include({ code: 0 });
+    expect(job.ranks[0].stderr).to.match(/"explode" failed on rank 2: Error: bad parameter\n.*explode.*failing\.js/);
+  });
+
+  (process.platform === 'linux' ? it : it.skip)('draws a bar when the launcher is on a terminal (Linux only)', () => {
+    const env = {
+      ...process.env,
+      TERM: 'xterm',
+      SHELL: '/bin/sh',
+      NODE: process.execPath,
+      CLI: path('../../../dist/cli.js'),
+      PROGRAM: path('programs/progress.js'),
+    };
+    const options = { env, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'], timeout: 120000 };
+    const output = execFileSync('script', ['-qec', '"$NODE" "$CLI" run -n 2 "$PROGRAM"', '/dev/null'], options);
+    expect(output).to.include('\recho: [####################] 3/3 (100%)');
+  });
+});
