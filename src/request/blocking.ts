@@ -78,8 +78,15 @@ export function advance(tasks: readonly Task[]): boolean {
   return open.some(isDone);
 }
 
+/** Polls until one more of the tasks is done. Check mode replaces it, to tell a wait from the program's own tests. */
+export const polled = {
+  wait(_kind: number, open: readonly Task[]): void {
+    while (!advance(open));
+  },
+};
+
 function block(kind: number, open: readonly Task[]): void {
-  if (polling.receives || open.some(isDriven)) while (!advance(open));
+  if (polling.receives || open.some(isDriven)) polled.wait(kind, open);
   else mpi.complete(kind, open);
 }
 

@@ -1,0 +1,64 @@
+// Check mode: finds the mistakes that MPI answers with a hang or with wrong data. docs/debugging.md describes it.
+import { readFileSync } from 'node:fs';
+import { Module } from 'node:module';
+import { fileURLToPath } from 'node:url';
+import { stateOf } from '../../comm/base.ts';
+import type { Diagnostic } from '../../environment/diagnostics.ts';
+import type { Universe } from '../../environment/universe.ts';
+import { abortJob, job } from '../../native/abort.ts';
+import { currentPhase } from '../../native/gate.ts';
+import * as channel from './channel.ts';
+import { beginTurns, seriesOf } from './collectives.ts';
+import { addPredefined, contextOf } from './contexts.ts';
+import { watchDriven } from './driven.ts';
+import { watchEventLoop } from './event-loop.ts';
+import { intercept } from './intercept.ts';
+import { announceWorker, watchForWorkers } from './threads.ts';
+
+/** Ranks leave MPI_Init together, so one that has not answered in this many ms has no checks. */
+const START_LIMIT = 8000;
+/** What each rank adds to a sum, to show that it is not some other collective that answered. */
+const GREETING = 7919;
+
+function connect(): void {
+  // Low ranks give up first, so that there is one report.
+  const limit = START_LIMIT + 5 * job.size + 500 * Math.log2(job.rank + 1);
+  const reach = (done: () => boolean): boolean => channel.pollUntil(done, limit, () => false);
+  if (reach(channel.open())) {
+    const greetings = channel.sum([GREETING]);
+    let total: number | undefined;
+    if (reach(() => (total = greetings()?.[0]) !== undefined) && total === GREETING * job.size) return;
+  }
+  abortJob(
+    1,
+    'has check mode on, but some other rank does not answer. Every rank must be a tsmpi program with TSMPI_CHECK=1 ' +
+      'set. "tsmpi run --check" sets it on all hosts; with Open MPI\'s mpirun, add "-x TSMPI_CHECK".',
+  );
+}
+
+/** Loads this bundle again, past any hook on `require`. */
+function asModule(): Diagnostic {
+  const file = fileURLToPath(import.meta.url);
+  const copy = new Module(file) as Module & { _compile(source: string, file: string, format: string): void };
+  copy._compile(readFileSync(file, 'utf8'), file, 'module');
+  return copy.exports as Diagnostic;
+}
+
+export function install(universe: Universe, setting: string, worker: boolean): void {
+  // tsx compiles whatever is required to CommonJS, and so gives it a second copy of tsmpi, which has not started.
+  if (currentPhase() === 'unstarted') return asModule().install(universe, setting, worker);
+  if (worker) return announceWorker();
+  connect();
+  if (universe.threads === 'multiple') watchForWorkers();
+  const world = stateOf('init', universe.world);
+  addPredefined(world, stateOf('init', universe.self));
+  seriesOf(contextOf(world)!).forEach(beginTurns);
+  // A rank that is busy in its event loop still answers.
+  const timer = setInterval(channel.poll, channel.TICK_MS).unref();
+  watchEventLoop();
+  watchDriven(universe.world);
+  intercept(() => {
+    clearInterval(timer);
+    channel.close();
+  });
+}
