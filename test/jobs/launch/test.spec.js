@@ -1,6 +1,8 @@
+import { on } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
+import { setTimeout } from 'node:timers/promises';
 import { expect } from 'chai';
-import { execute, inCheckout, TSMPI, useScratchFolder } from './command.js';
+import { execute, inCheckout, stillRunning, TSMPI, useScratchFolder } from './command.js';
 
 const cwd = inCheckout('test/jobs/launch/programs/specs');
 const test = (args, options) => execute([...TSMPI, 'test', ...args], { cwd, ...options });
@@ -81,6 +83,19 @@ describe('tsmpi test', function () {
       /loading the spec files: failed on rank 0 .*\n.*broken\.js\n *Caused by: Error: this file is broken/,
     );
     expect([run.code, lastLine(run)]).to.deep.equal([1, '0 passed, 1 failed, 0 skipped']);
+  });
+
+  it('takes the job with it when it is interrupted', async () => {
+    const run = test(['-n', '1', '../hang.js']);
+    let output = '';
+    for await (const [text] of on(run.child.stdout, 'data')) if ((output += text).includes('[0] ')) break;
+    run.child.kill('SIGINT');
+    await run;
+    expect(run.child.signalCode).to.equal('SIGINT');
+    // The runner dies at once, so the killed processes may take a moment longer.
+    const pids = /\[0\] (\d+) (\d+)/.exec(output).slice(1);
+    for (let tries = 0; tries < 200 && stillRunning(pids).length > 0; tries++) await setTimeout(50);
+    expect(stillRunning(pids)).to.be.empty;
   });
 
   it('fails when no test is left', async () => {
