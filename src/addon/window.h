@@ -1,0 +1,33 @@
+// The windows of one thread.
+#pragma once
+
+#include "context.h"
+
+namespace tsmpi {
+
+// Freeing a window is collective, so no destructor does it.
+struct Window {
+  MPI_Win handle = MPI_WIN_NULL;
+  // For the exchanges that tsmpi adds to a dynamic window.
+  std::shared_ptr<Comm> comm;
+
+  // A Worker's origin buffers, until the accesses that use them complete.
+  struct Staged {
+    int target;
+    Stage stage;
+  };
+  std::vector<Staged> staged;
+};
+
+inline Table<Window>& windowsOf(Context& context) {
+  // Finding an extension costs as much as a small put, and a thread has only one context.
+  thread_local Context* owner = nullptr;
+  thread_local Table<Window>* windows = nullptr;
+  if (owner != &context) {
+    windows = &context.extension<Table<Window>>();
+    owner = &context;
+  }
+  return *windows;
+}
+
+}  // namespace tsmpi

@@ -1,0 +1,96 @@
+// Typed arrays over MPI's memory. They must be detached before MPI frees it, and nothing else may still use it.
+import { bufferOf, isDetached, type TypedArray } from '../native/arrays.ts';
+import type { Description, Region } from '../native/descriptions.ts';
+import { freedError, typeError } from '../native/errors.ts';
+import { local, mpi } from '../native/mpi.ts';
+import { pin } from '../native/pin.ts';
+import { windows } from '../native/window.ts';
+import type { WindowState } from './state.ts';
+
+const { transfer } = ArrayBuffer.prototype as { transfer?: (this: ArrayBufferLike, length: number) => unknown };
+const retired = new WeakSet<object>();
+
+/** @internal */
+export function ownsMemory({ flavor }: WindowState): boolean {
+  return flavor === 'allocate' || flavor === 'shared';
+}
+
+/** @internal The buffers that a request uses. */
+export function regionsOf(what: Description): readonly Region[] {
+  if (what.family === 'transfer') return [what.region];
+  if (what.family === 'collective') return [what.send, what.recv];
+  return what.family === 'other' ? (what.regions ?? []) : [];
+}
+
+let guardsStarts = false;
+
+// A persistent request keeps the address of its buffer between rounds, and so past the end of a window.
+function guardStarts(): void {
+  guardsStarts = true;
+  const { start } = mpi;
+  mpi.start = (pending, made) => {
+    if (regionsOf(made.what).some(({ array }) => retired.has(bufferOf(array)))) {
+      throw freedError('start', `the window that holds the buffer of this ${made.what.call}`);
+    }
+    start(pending, made);
+  };
+}
+
+// From Node 24, nothing can ever detach a buffer that is marked as untransferable. Pinning this one now, without the
+// mark, keeps a later isend of it from setting the mark. Node itself keeps it out of postMessage and structuredClone.
+function pinUnmarked(call: string, array: TypedArray): void {
+  const threads = process.getBuiltinModule('node:worker_threads');
+  const { markAsUntransferable } = threads;
+  threads.markAsUntransferable = () => {};
+  try {
+    pin(call, array);
+  } finally {
+    threads.markAsUntransferable = markAsUntransferable;
+  }
+}
+
+function refuseTransfer(): never {
+  throw typeError('transfer', "a window's memory belongs to MPI; copy it with slice()", 'ERR_MPI_PINNED_BUFFER');
+}
+
+/** @internal The array over a rank's part of a window that MPI allocated. Only a shared one has other ranks' parts. */
+export function arrayOver(call: string, window: WindowState, rank: number): TypedArray {
+  const known = window.arrays.get(rank);
+  if (known !== undefined) return known;
+  const bytes = window.lengthAt(rank) * window.type.size;
+  const owner = rank === window.comm.rank ? undefined : rank;
+  const buffer = local(call, () => windows.windowMemory(window.handle, bytes, owner));
+  const array = new window.storage(buffer);
+  if (transfer !== undefined) {
+    Object.defineProperties(buffer, {
+      transfer: { value: refuseTransfer },
+      transferToFixedLength: { value: refuseTransfer },
+    });
+  }
+  pinUnmarked(call, array);
+  if (!guardsStarts) guardStarts();
+  window.arrays.set(rank, array);
+  return array;
+}
+
+function detach(array: TypedArray): boolean {
+  const buffer = bufferOf(array);
+  if (retired.has(buffer)) return true;
+  // Whatever detached it now has the memory, in a buffer that cannot be found.
+  if (isDetached(array)) return false;
+  try {
+    // Node-API's call ends the process where this one throws.
+    if (transfer !== undefined) transfer.call(buffer, 0);
+    else windows.detachArrayBuffer(buffer);
+  } catch {
+    return false;
+  }
+  retired.add(buffer);
+  return true;
+}
+
+/** @internal Detaches every array over the window's memory. Tells whether the program has lost all sight of it. */
+export function detachArrays(window: WindowState): boolean {
+  if (!ownsMemory(window)) return true;
+  return [...window.arrays].map(([rank, array]) => detach(array) || window.lengthAt(rank) === 0).every(Boolean);
+}
