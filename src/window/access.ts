@@ -15,7 +15,7 @@ import type { Request } from '../request/request.ts';
 import { type Nonblocking, startRequest } from '../request/start.ts';
 import { admitAccess } from './epochs.ts';
 import { use, type WindowState } from './state.ts';
-import { type AccessOptions, describeAccess, overlap, placeOf } from './target.ts';
+import { type TargetOptions, describeAccess, overlap, placeOf } from './target.ts';
 
 /** What an accumulating call does to the target: a predefined reduction, or 'replace'. MPI allows no Op here. */
 export type WindowOperation = Exclude<Operation, Op> | 'replace';
@@ -42,7 +42,7 @@ export function oneWay(
   data: unknown,
   op: unknown,
   target: unknown,
-  options: AccessOptions | undefined,
+  options: TargetOptions | undefined,
 ): Access {
   const place = placeOf(call, options);
   use(call, window);
@@ -66,7 +66,7 @@ export function twoWay<D extends Data>(
   data: D,
   op: unknown,
   target: unknown,
-  options: (AccessOptions & { into?: D }) | undefined,
+  options: (TargetOptions & { into?: D }) | undefined,
 ): [Access, D] {
   const place = placeOf(call, options);
   const given = optionsOf(call, options).into;

@@ -22,19 +22,19 @@ export interface FenceOptions {
 }
 
 /** The options of `lockAll` and `start`. */
-export interface OpenOptions {
+export interface EpochOptions {
   /** Promises that MPI need not wait: no lock conflicts, or the targets have already posted with this option. */
   noCheck?: boolean;
 }
 
 /** The options of `lock`. */
-export interface LockOptions extends OpenOptions {
+export interface LockOptions extends EpochOptions {
   /** Lets other ranks hold a shared lock at the same time. Default: exclusive. */
   shared?: boolean;
 }
 
 /** The options of `post`. With `noCheck`, the origins have not yet started, and will do so with that option. */
-export interface PostOptions extends OpenOptions, Pick<FenceOptions, 'noStore' | 'noPut'> {}
+export interface PostOptions extends EpochOptions, Pick<FenceOptions, 'noStore' | 'noPut'> {}
 
 /** Some ranks of a window, as a Group or by number. */
 export type Ranks = Group | ArrayLike<number>;
@@ -63,7 +63,8 @@ export function openAccess({ epoch, targets }: WindowState): string | undefined 
 /** @internal */
 export const EXPOSED = 'post() has opened an epoch; call wait() first';
 
-function refuse(call: string, problem: string | undefined | false): void {
+/** @internal */
+export function refuse(call: string, problem: string | undefined | false): void {
   if (problem) throw epochError(call, problem);
 }
 
@@ -78,7 +79,7 @@ export function admitAccess(call: string, window: WindowState, target: number, p
   if (epoch === 'lockAll') return;
   const named = target === PROC_NULL || window.targets.has(target);
   if (epoch === 'lock' && named) return;
-  if (!passive && (epoch === 'start' ? named : (epoch === 'fence' || epoch === 'fenced') && !window.owesFence)) return;
+  if (!passive && (epoch === 'start' ? named : epoch === 'fence' || epoch === 'fenced')) return;
   const rank = target === PROC_NULL ? 'any rank' : `rank ${target}`;
   if (passive) throw epochError(call, `this needs a lock on ${rank}; call it inside withLock() or withLockAll()`);
   const cure = 'call it inside withFence(), withLock(), withLockAll() or withAccess()';
@@ -100,11 +101,9 @@ export function fence(call: string, window: WindowState, options?: FenceOptions)
   fenceNow(call, window, flags);
 }
 
-/** @internal */
-export function fenceNow(call: string, window: WindowState, flags = 0): void {
+function fenceNow(call: string, window: WindowState, flags = 0): void {
   mpi.other(window.collective(call), () => onWindow(window.handle, 0, flags).windowFence());
   window.held.release();
-  window.owesFence = false;
   window.epoch = flags !== 0 && flags & bit('noSucceed') ? 'none' : 'fenced';
 }
 
@@ -133,7 +132,7 @@ export function unlock(call: string, window: WindowState, target: number): void 
 }
 
 /** @internal */
-export function lockAll(call: string, window: WindowState, options: OpenOptions | undefined): void {
+export function lockAll(call: string, window: WindowState, options: EpochOptions | undefined): void {
   const flags = flagsOf(call, options, ['noCheck']);
   use(call, window);
   refuse(call, openAccess(window) ?? (window.origins !== undefined && EXPOSED));
@@ -208,7 +207,7 @@ export function post(call: string, window: WindowState, given: Ranks, options: P
 }
 
 /** @internal */
-export function start(call: string, window: WindowState, given: Ranks, options: OpenOptions | undefined): void {
+export function start(call: string, window: WindowState, given: Ranks, options: EpochOptions | undefined): void {
   const flags = flagsOf(call, options, ['noCheck']);
   const targets = ranksOf(call, 'targets', window, given);
   use(call, window);
@@ -255,4 +254,15 @@ export function test(window: WindowState): boolean {
 export function unlockEverything(call: string, window: WindowState): void {
   if (window.epoch === 'lockAll') unlockAll(call, window);
   else if (window.epoch === 'lock') for (const target of window.targets) unlock(call, window, target);
+}
+
+/** @internal Closes every epoch but one from a plain fence(), which only the program can match on the other ranks. */
+export function closeEverything(call: string, window: WindowState): void {
+  unlockEverything(call, window);
+  if (window.epoch === 'start') complete(call, window);
+  if (window.origins !== undefined) wait(call, window);
+  if (!window.owesFence) return;
+  window.owesFence = false;
+  fenceNow(call, window);
+  window.epoch = 'none';
 }

@@ -7,9 +7,9 @@ import { TEST_SOME } from '../native/layout.ts';
 import { mpi } from '../native/mpi.ts';
 import { activeRequests } from '../native/pending.ts';
 import { type Access, windows } from '../native/window.ts';
-import { complete, EXPOSED, fenceNow, openAccess, unlockEverything, wait } from './epochs.ts';
+import { closeEverything, EXPOSED, openAccess, refuse, unlockEverything } from './epochs.ts';
 import { detachArrays, ownsMemory, regionsOf } from './memory.ts';
-import { epochError, type WindowState } from './state.ts';
+import type { WindowState } from './state.ts';
 
 /** The windows that MPI has not freed. This holds their memory and origin buffers when the program drops them. */
 const living = new Set<WindowState>();
@@ -56,7 +56,8 @@ function collectRequests(window: WindowState): void {
 }
 
 function freeNow(call: string, window: WindowState): void {
-  if (window.owesFence) fenceNow(call, window);
+  refuse(call, window.owesFence && 'the body of withFence() is still running');
+  refuse(call, openAccess(window) ?? (window.origins !== undefined && EXPOSED));
   collectRequests(window);
   refuseIfLent(call, window);
   if (!detachArrays(window)) {
@@ -71,19 +72,11 @@ function freeNow(call: string, window: WindowState): void {
   window.attachments?.own.clear();
 }
 
-function requireClosed(call: string, window: WindowState): void {
-  const access = window.owesFence && window.epoch === 'fence' ? undefined : openAccess(window);
-  const problem = access ?? (window.origins && EXPOSED);
-  if (problem) throw epochError(call, problem);
-}
-
 /** @internal */
 export function free(window: WindowState): void {
   if (window.freed) return;
   if (currentPhase() !== 'running') return dispose(window);
   enter('free');
-  if (window.inFenceScope) throw epochError('free', 'the body of withFence() is still running');
-  requireClosed('free', window);
   freeNow('free', window);
 }
 
@@ -91,15 +84,10 @@ export function free(window: WindowState): void {
 export function dispose(window: WindowState): void {
   if (window.freed) return;
   window.freed = true;
-  window.owesFence ||= window.inFenceScope;
   detachArrays(window);
   if (currentPhase() !== 'running') return;
   defer(() => {
-    const call = 'free';
-    unlockEverything(call, window);
-    if (window.epoch === 'start') complete(call, window);
-    if (window.origins !== undefined) wait(call, window);
-    requireClosed(call, window);
-    freeNow(call, window);
+    closeEverything('free', window);
+    freeNow('free', window);
   });
 }

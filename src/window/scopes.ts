@@ -1,22 +1,27 @@
 // Epochs that last as long as a function runs. Closing one can wait for other ranks, so none is closed on the way out
-// of a throw: the error could then stay hidden for ever.
+// of a throw, where the error could stay hidden for ever. That is put off until this rank proves to be going on.
 import { wrongType } from '../native/errors.ts';
 import { defer, enter } from '../native/gate.ts';
 import * as epochs from './epochs.ts';
 import { use, type WindowState } from './state.ts';
 
-function requireBody(call: string, body: unknown): void {
-  if (typeof body !== 'function') throw wrongType(call, 'body', 'a function', body);
+interface Epoch {
+  close(): void;
+  /** Closes it after a throw, unless the body did. */
+  abandon(): void;
 }
 
-function run<R>(call: string, window: WindowState, body: () => R, close: () => void, abandon: () => void): R {
-  function finish(): void {
+function run<R>(call: string, window: WindowState, body: () => R, open: () => Epoch): R {
+  if (typeof body !== 'function') throw wrongType(call, 'body', 'a function', body);
+  const epoch = open();
+  // Disposing of the window inside the body closes its epochs.
+  function finish(value: R): R {
     enter(call);
-    // Disposing of the window inside the body closes its epochs.
-    if (!window.freed) close();
+    if (!window.freed) epoch.close();
+    return value;
   }
   function fail(error: unknown): never {
-    if (!window.freed) abandon();
+    if (!window.freed) defer(epoch.abandon);
     throw error;
   }
   let result: R;
@@ -26,53 +31,54 @@ function run<R>(call: string, window: WindowState, body: () => R, close: () => v
     fail(error);
   }
   if (typeof result === 'object' && process.getBuiltinModule('node:util').types.isPromise(result)) {
-    return result.then((value) => (finish(), value), fail) as R;
+    return (result as Promise<R>).then(finish, fail) as R;
   }
-  finish();
-  return result;
+  return finish(result);
 }
 
-/** For an epoch that other ranks wait on. After a throw, it closes as soon as this rank proves to be going on. */
-function runClosing<R>(call: string, window: WindowState, body: () => R, close: () => void, isOpen: () => boolean): R {
-  return run(call, window, body, close, () => defer(() => void (isOpen() && close())));
+function closedBy(close: () => void, isOpen: () => boolean): Epoch {
+  return { close, abandon: () => void (isOpen() && close()) };
 }
 
 /** @internal */
 export function withFence<R>(window: WindowState, body: () => R): R {
   const call = 'withFence';
-  requireBody(call, body);
-  use(call, window);
-  if (window.owesFence) epochs.fence(call, window);
-  epochs.fence(call, window);
-  function close(): void {
-    window.inFenceScope = false;
+  return run(call, window, body, () => {
+    use(call, window);
+    epochs.refuse(call, window.owesFence && 'another withFence() on this window has not ended');
     epochs.fence(call, window);
-    window.epoch = 'none';
-  }
-  function abandon(): void {
-    window.inFenceScope = false;
     window.owesFence = true;
-  }
-  window.inFenceScope = true;
-  return run(call, window, body, close, abandon);
+    function close(): void {
+      window.owesFence = false;
+      epochs.fence(call, window);
+      window.epoch = 'none';
+    }
+    return { close, abandon: () => epochs.closeEverything(call, window) };
+  });
 }
 
 /** @internal */
 export function withLock<R>(window: WindowState, given: number, body: () => R, options?: epochs.LockOptions): R {
   const call = 'withLock';
-  requireBody(call, body);
-  const target = epochs.lock(call, window, given, options);
-  const isOpen = () => window.epoch === 'lock' && window.targets.has(target);
-  return runClosing(call, window, body, () => epochs.unlock(call, window, target), isOpen);
+  return run(call, window, body, () => {
+    const target = epochs.lock(call, window, given, options);
+    return closedBy(
+      () => epochs.unlock(call, window, target),
+      () => window.epoch === 'lock' && window.targets.has(target),
+    );
+  });
 }
 
 /** @internal */
-export function withLockAll<R>(window: WindowState, body: () => R, options?: epochs.OpenOptions): R {
+export function withLockAll<R>(window: WindowState, body: () => R, options?: epochs.EpochOptions): R {
   const call = 'withLockAll';
-  requireBody(call, body);
-  epochs.lockAll(call, window, options);
-  const isOpen = () => window.epoch === 'lockAll';
-  return runClosing(call, window, body, () => epochs.unlockAll(call, window), isOpen);
+  return run(call, window, body, () => {
+    epochs.lockAll(call, window, options);
+    return closedBy(
+      () => epochs.unlockAll(call, window),
+      () => window.epoch === 'lockAll',
+    );
+  });
 }
 
 /** @internal */
@@ -80,16 +86,19 @@ export function withAccess<R>(
   window: WindowState,
   targets: epochs.Ranks,
   body: () => R,
-  options?: epochs.OpenOptions,
+  options?: epochs.EpochOptions,
 ): R {
   const call = 'withAccess';
-  requireBody(call, body);
-  epochs.start(call, window, targets, options);
-  const isOpen = () => window.epoch === 'start';
-  return runClosing(call, window, body, () => epochs.complete(call, window), isOpen);
+  return run(call, window, body, () => {
+    epochs.start(call, window, targets, options);
+    return closedBy(
+      () => epochs.complete(call, window),
+      () => window.epoch === 'start',
+    );
+  });
 }
 
-/** @internal After a throw it stays open: its origins may be waiting for something that the body was to do. */
+/** @internal */
 export function withExposure<R>(
   window: WindowState,
   origins: epochs.Ranks,
@@ -97,13 +106,11 @@ export function withExposure<R>(
   options?: epochs.PostOptions,
 ): R {
   const call = 'withExposure';
-  requireBody(call, body);
-  epochs.post(call, window, origins, options);
-  return run(
-    call,
-    window,
-    body,
-    () => epochs.wait(call, window),
-    () => {},
-  );
+  return run(call, window, body, () => {
+    epochs.post(call, window, origins, options);
+    return closedBy(
+      () => epochs.wait(call, window),
+      () => window.origins !== undefined && !window.awaitsSelf,
+    );
+  });
 }

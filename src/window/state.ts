@@ -73,9 +73,7 @@ export class WindowState {
   origins: ReadonlySet<number> | undefined = undefined;
   /** post() named this rank, whose own access epoch has not completed. */
   awaitsSelf = false;
-  /** The body of withFence is running. */
-  inFenceScope = false;
-  /** The body of withFence threw, so its closing fence has not been made. */
+  /** withFence has made its first fence, and not yet its second. */
   owesFence = false;
 
   constructor(handle: number, flavor: WindowFlavor, comm: CommInfo, type: TypeInfo, storage: ArrayConstructor) {

@@ -1,7 +1,7 @@
 import { INTERNAL, refuseConstruction } from '../data/resource.ts';
 import { wrongType } from '../native/errors.ts';
 import * as epochs from './epochs.ts';
-import type { FenceOptions, LockOptions, OpenOptions, PostOptions, Ranks } from './epochs.ts';
+import type { FenceOptions, LockOptions, EpochOptions, PostOptions, Ranks } from './epochs.ts';
 import * as scopes from './scopes.ts';
 import { rankOf, use, type WindowState } from './state.ts';
 
@@ -34,8 +34,8 @@ export class WindowEpochs {
 
   /**
    * Runs `body` between two fences. Every rank calls it, and all accesses are complete everywhere when it returns.
-   * Like the other scopes, it is asynchronous when the body returns a native Promise. If the body throws, the closing
-   * fence is left to this window's next `fence`, `withFence` or `free`.
+   * Like the other scopes, it is asynchronous when the body returns a native Promise. If the body throws, the error
+   * is rethrown at once, and the epoch closes at this rank's next MPI call or turn of the event loop.
    *
    * @example
    * win.withFence(() => win.put(edge, next, { offset: 0 }));
@@ -44,25 +44,22 @@ export class WindowEpochs {
     return scopes.withFence(stateOf('withFence', this), body);
   }
 
-  /**
-   * Runs `body` with a lock on `target`, which takes no part. If the body throws, the lock is given up at this rank's
-   * next MPI call or turn of the event loop.
-   */
+  /** Runs `body` with a lock on `target`, which takes no part. The accesses are complete when it returns. */
   withLock<R>(target: number, body: () => R, options?: LockOptions): R {
     return scopes.withLock(stateOf('withLock', this), target, body, options);
   }
 
   /** Like {@link withLock}, with a shared lock on every rank. It is not collective. */
-  withLockAll<R>(body: () => R, options?: OpenOptions): R {
+  withLockAll<R>(body: () => R, options?: EpochOptions): R {
     return scopes.withLockAll(stateOf('withLockAll', this), body, options);
   }
 
-  /** Runs `body` between {@link start} and {@link complete}. After a throw it closes as {@link withLock} does. */
-  withAccess<R>(targets: Ranks, body: () => R, options?: OpenOptions): R {
+  /** Runs `body` between {@link start} and {@link complete}. */
+  withAccess<R>(targets: Ranks, body: () => R, options?: EpochOptions): R {
     return scopes.withAccess(stateOf('withAccess', this), targets, body, options);
   }
 
-  /** Runs `body` between {@link post} and {@link wait}. If the body throws, the epoch stays open. */
+  /** Runs `body` between {@link post} and {@link wait}. */
   withExposure<R>(origins: Ranks, body: () => R, options?: PostOptions): R {
     return scopes.withExposure(stateOf('withExposure', this), origins, body, options);
   }
@@ -84,7 +81,7 @@ export class WindowEpochs {
   }
 
   /** Takes a shared lock on every rank. It is not collective. */
-  lockAll(options?: OpenOptions): void {
+  lockAll(options?: EpochOptions): void {
     epochs.lockAll('lockAll', stateOf('lockAll', this), options);
   }
 
@@ -126,7 +123,7 @@ export class WindowEpochs {
   }
 
   /** Opens an epoch on `targets`, each of which calls {@link post}. It may block until they have. */
-  start(targets: Ranks, options?: OpenOptions): void {
+  start(targets: Ranks, options?: EpochOptions): void {
     epochs.start('start', stateOf('start', this), targets, options);
   }
 

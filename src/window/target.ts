@@ -21,7 +21,7 @@ export interface ElementOptions {
 }
 
 /** Where an access goes. */
-export interface AccessOptions extends ElementOptions {
+export interface TargetOptions extends ElementOptions {
   /** The layout in the target, of which as many items are used as the data fills. Default: elements in a row. */
   datatype?: Datatype;
 }
@@ -36,7 +36,7 @@ export interface Place {
 const START: Place = { offset: undefined, at: undefined, datatype: undefined };
 
 /** @internal */
-export function placeOf(call: string, options: AccessOptions | undefined): Place {
+export function placeOf(call: string, options: TargetOptions | undefined): Place {
   if (options === undefined) return START;
   const { offset, at, datatype } = optionsOf(call, options);
   return { offset, at, datatype };

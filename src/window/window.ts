@@ -21,7 +21,7 @@ import { dispose, free } from './free.ts';
 import { arrayOver } from './memory.ts';
 import { rankOf, type WindowFlavor } from './state.ts';
 import { live, stateOf, WindowEpochs } from './synchronized.ts';
-import type { AccessOptions, ElementOptions } from './target.ts';
+import type { TargetOptions, ElementOptions } from './target.ts';
 
 /** What a window of `T` reads and writes: arrays of its own kind and views of them. A window of bytes takes any data. */
 export type WindowData<T extends TypedArray> = T extends Uint8Array ? Data : T | View<T>;
@@ -128,19 +128,19 @@ export class Window<T extends TypedArray> extends WindowEpochs implements Dispos
   }
 
   /** Writes `data` to the memory of `target`. MPI-3.1 §11.3.1. */
-  put(data: WindowData<T>, target: number, options?: AccessOptions): void {
+  put(data: WindowData<T>, target: number, options?: TargetOptions): void {
     const window = stateOf('put', this);
     issue(window, oneWay('put', 'put', window, data, undefined, target, options));
   }
 
   /** Fills `into` from the memory of `target`. MPI-3.1 §11.3.2. */
-  get(into: WindowData<T>, target: number, options?: AccessOptions): void {
+  get(into: WindowData<T>, target: number, options?: TargetOptions): void {
     const window = stateOf('get', this);
     issue(window, oneWay('get', 'get', window, into, undefined, target, options));
   }
 
   /** Combines `data` into the memory of `target`, each element atomically. MPI-3.1 §11.3.4. */
-  accumulate(data: WindowData<T>, op: WindowOperation, target: number, options?: AccessOptions): void {
+  accumulate(data: WindowData<T>, op: WindowOperation, target: number, options?: TargetOptions): void {
     const window = stateOf('accumulate', this);
     issue(window, oneWay('accumulate', 'accumulate', window, data, op, target, options));
   }
@@ -150,7 +150,7 @@ export class Window<T extends TypedArray> extends WindowEpochs implements Dispos
     data: D,
     op: WindowOperation | 'noOp',
     target: number,
-    options?: AccessOptions & { into?: D },
+    options?: TargetOptions & { into?: D },
   ): D {
     const window = stateOf('getAccumulate', this);
     const [what, into] = twoWay('getAccumulate', window, data, op, target, options);
@@ -189,13 +189,13 @@ export class Window<T extends TypedArray> extends WindowEpochs implements Dispos
   }
 
   /** {@link put} under a lock. When the request completes, `data` can be reused, but may not have arrived. MPI-3.1 §11.3.5. */
-  rput(data: WindowData<T>, target: number, options?: AccessOptions & Nonblocking): Request<void> {
+  rput(data: WindowData<T>, target: number, options?: TargetOptions & Nonblocking): Request<void> {
     const window = stateOf('rput', this);
     return request(window, oneWay('rput', 'put', window, data, undefined, target, options), options, undefined);
   }
 
   /** {@link get} under a lock. The request gives `into`, filled. */
-  rget<D extends WindowData<T>>(into: D, target: number, options?: AccessOptions & Nonblocking): Request<D> {
+  rget<D extends WindowData<T>>(into: D, target: number, options?: TargetOptions & Nonblocking): Request<D> {
     const window = stateOf('rget', this);
     return request(window, oneWay('rget', 'get', window, into, undefined, target, options), options, into);
   }
@@ -205,7 +205,7 @@ export class Window<T extends TypedArray> extends WindowEpochs implements Dispos
     data: WindowData<T>,
     op: WindowOperation,
     target: number,
-    options?: AccessOptions & Nonblocking,
+    options?: TargetOptions & Nonblocking,
   ): Request<void> {
     const window = stateOf('raccumulate', this);
     return request(window, oneWay('raccumulate', 'accumulate', window, data, op, target, options), options, undefined);
@@ -216,7 +216,7 @@ export class Window<T extends TypedArray> extends WindowEpochs implements Dispos
     data: D,
     op: WindowOperation | 'noOp',
     target: number,
-    options?: AccessOptions & Nonblocking & { into?: D },
+    options?: TargetOptions & Nonblocking & { into?: D },
   ): Request<D> {
     const window = stateOf('rgetAccumulate', this);
     const [what, into] = twoWay('rgetAccumulate', window, data, op, target, options);
