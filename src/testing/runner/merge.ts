@@ -1,4 +1,5 @@
 // Merges the reports of one job's ranks into one outcome per test.
+import { isDeepStrictEqual } from 'node:util';
 import { nameRanks, type Fault, type Outcome } from './outcome.ts';
 import type { RankEvent, Step, TestCase } from './protocol.ts';
 
@@ -72,10 +73,12 @@ export class Merge {
     }
   }
 
-  /** Records that the job made no progress for `ms`. */
-  timeOut(ms: number): void {
-    const step = this.#currentStep();
-    const ranks = this.#ranks.filter((state) => state.step || (step === LOADING && state.count === undefined));
+  /** Records that `rank`, or else the whole job, made no progress for `ms`. */
+  timeOut(ms: number, rank?: number): void {
+    const step = this.#currentStep(rank);
+    const ranks = this.#ranks.filter((state) =>
+      step === LOADING ? state.count === undefined : isDeepStrictEqual(state.step, step),
+    );
     const message = `Timeout of ${ms} ms exceeded`;
     const detail = `${message}. A rank may be blocked in an MPI call that no other rank matches; --check explains that.`;
     this.#fail(step, ranksOf(ranks), message, detail);
@@ -87,7 +90,7 @@ export class Merge {
     if (this.failed || (code === 0 && this.done)) return;
     const ranks = this.#ranks.filter(({ exitCode, done }) => exitCode !== undefined && (exitCode !== 0 || !done));
     const message = `The job ended${code === 0 ? ' early,' : ''} with exit code ${code}`;
-    this.#fail(this.#currentStep(), ranksOf(ranks), message, `${message}.\n${output}`.trimEnd());
+    this.#fail(this.#currentStep(ranks[0]?.rank), ranksOf(ranks), message, `${message}.\n${output}`.trimEnd());
     for (const state of this.#ranks) state.failed = true;
   }
 
@@ -110,9 +113,11 @@ export class Merge {
     return this.failed && resume < tests.length ? resume : undefined;
   }
 
-  #currentStep(): Step {
+  /** The step to blame. Ranks can be in different ones, as when only some of them have finished a hook. */
+  #currentStep(culprit?: number): Step {
     if (!this.#tests || this.#ranks.some((state) => state.count === undefined)) return LOADING;
-    const running = this.#ranks.find((state) => state.step)?.step;
+    const steps = this.#ranks.map((state) => state.step);
+    const running = steps[culprit ?? -1] ?? steps.find((step) => step?.hook) ?? steps.find(Boolean);
     // An abort can overtake the report that a test has begun.
     return running ?? (this.#next < this.#tests.length ? { resume: this.#next + 1 } : ENDING);
   }

@@ -6,6 +6,7 @@ import { RunningJob } from '../job.ts';
 import { Merge } from './merge.ts';
 import type { Outcome } from './outcome.ts';
 import { decodeLine, type RankEvent, type RankSettings } from './protocol.ts';
+import { Watchdog } from './watchdog.ts';
 
 /** What to run, on any number of ranks. */
 export interface TestPlan {
@@ -24,43 +25,11 @@ export interface TestListener {
   output(stream: 'stdout' | 'stderr', rank: number | undefined, text: string): void;
 }
 
-/** Lets mocha's own timer, whose report names the rank, fire first where it can. */
-const TIMER_SLACK_MS = 1000;
 /** How long a job may be silent after a failure before the ranks that are still in the test count as stuck. */
 const STUCK_AFTER_MS = 3000;
 /** The least time allowed for starting, loading and finalizing. */
 const START_MS = 60_000;
 const KEPT_LINES = 60;
-
-/** Watches each rank's time limit, and the whole job's while no rank is inside a step. */
-class Watchdog {
-  readonly #timers = new Map<number | 'job', NodeJS.Timeout>();
-  readonly #busy = new Set<number>();
-  readonly #idleMs: number;
-  readonly #expire: (ms: number) => void;
-
-  constructor(idleMs: number, expire: (ms: number) => void) {
-    this.#idleMs = idleMs;
-    this.#expire = expire;
-    this.#set('job', idleMs);
-  }
-
-  see(rank: number, event: RankEvent): void {
-    if (event.type === 'begin') this.#busy.add(rank);
-    else this.#busy.delete(rank);
-    this.#set(rank, event.type === 'begin' ? event.timeoutMs : 0);
-    this.#set('job', this.#busy.size === 0 ? this.#idleMs : 0);
-  }
-
-  clear(): void {
-    this.#timers.forEach((timer) => clearTimeout(timer));
-  }
-
-  #set(key: number | 'job', ms: number): void {
-    clearTimeout(this.#timers.get(key));
-    if (ms > 0) this.#timers.set(key, setTimeout(this.#expire, Math.min(ms + TIMER_SLACK_MS, 2 ** 31 - 1), ms));
-  }
-}
 
 /** Runs tests from number `from` until one fails. Resolves to the number with which to go on, if any. */
 async function runJob(plan: TestPlan, size: number, from: number, listener: TestListener) {
@@ -108,8 +77,8 @@ async function runJob(plan: TestPlan, size: number, from: number, listener: Test
       if (event && rank !== undefined && !stopped) onEvent(rank, event);
     },
   );
-  const watchdog = new Watchdog(settings.timeoutMs && Math.max(settings.timeoutMs, START_MS), (ms) => {
-    merge.timeOut(ms);
+  const watchdog = new Watchdog(settings.timeoutMs && Math.max(settings.timeoutMs, START_MS), (ms, rank) => {
+    merge.timeOut(ms, rank);
     stop();
   });
   try {

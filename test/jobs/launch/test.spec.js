@@ -85,6 +85,14 @@ describe('tsmpi test', function () {
     expect([run.code, lastLine(run)]).to.deep.equal([1, '0 passed, 1 failed, 0 skipped']);
   });
 
+  it('explains a deadlock with --check, and raises no alarm of its own', async () => {
+    const run = await test(['--check', 'deadlock.js']);
+    expect(lastLine(run), run.all).to.equal('2 passed, 1 failed, 0 skipped');
+    expect(run.stdout)
+      .to.match(/1\) deadlocks: failed[^]*deadlock\.js:\d+/)
+      .and.not.include('Timeout');
+  });
+
   it('takes the job with it when it is interrupted', async () => {
     const run = test(['-n', '1', '../hang.js']);
     let output = '';

@@ -54,6 +54,15 @@ describe("merging ranks' reports", () => {
       expect(outcomes.at(-1).faults[0].detail).to.include('never received');
     });
 
+    it('blames a time-out on the hook in which one rank sits, not on the test that waits for it', () => {
+      merge.add(0, { type: 'begin', step: { resume: 1 } });
+      merge.add(1, { type: 'begin', step: { hook: { path: ['hook'] }, resume: 2 } });
+      merge.timeOut(5, 1);
+      expect(merge.close()).to.equal(2);
+      expect(summary()).to.deep.equal(['hook failed', 'a skipped', 'b skipped']);
+      expect(outcomes[0].faults[0].ranks).to.deep.equal([1]);
+    });
+
     it('keeps different errors of one test apart', () => {
       for (const rank of [1, 0]) merge.add(rank, { type: 'failure', step: { resume: 1 }, detail: `error ${rank}` });
       expect(merge.close()).to.equal(1);
