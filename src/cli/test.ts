@@ -5,7 +5,7 @@ import { parseArgs } from 'node:util';
 import { isTypeScript } from '../testing/command.ts';
 import { invalid, refusal } from '../testing/errors.ts';
 import { placeRanks } from '../testing/hosts.ts';
-import { findMocha, findSpecs } from '../testing/runner/files.ts';
+import { findMocha, findSpecs, requireSameTsmpi } from '../testing/runner/files.ts';
 import { junitXml } from '../testing/runner/junit.ts';
 import { tally, type Outcome, type Run } from '../testing/runner/outcome.ts';
 import { Report } from '../testing/runner/report.ts';
@@ -110,6 +110,7 @@ async function start(args: string[]): Promise<number> {
   if (positionals.length === 0)
     throw refusal('ERR_INVALID_ARG_VALUE', 'name the specs, as in "tsmpi test -n 1,2 test/"');
   const files = findSpecs(positionals);
+  requireSameTsmpi(files[0]);
   // `--junit a.spec.js b.spec.js` is an easy slip, and would cost the first spec.
   if (junit !== undefined && /\.[cm]?[jt]s$/i.test(junit)) throw invalid('--junit', junit, 'the XML file to write');
   const settings = { mocha: findMocha(files[0]), files, typescript: files.some(isTypeScript), grep, invert, timeoutMs };

@@ -1,8 +1,9 @@
 // Finds the spec files and the project's mocha.
 import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { globSync } from 'tinyglobby';
+import { packageRoot } from '../../native/builds.ts';
 import { refusal } from '../errors.ts';
 
 const SPECS = '**/*.{spec,test}.{js,mjs,cjs,ts,mts,cts}';
@@ -23,14 +24,25 @@ export function findSpecs(patterns: readonly string[]): string[] {
   return [...new Set(patterns.flatMap(expand))];
 }
 
+function resolveFrom(importer: string, name: string): string | undefined {
+  try {
+    return createRequire(importer).resolve(name);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The runner and the specs must share one copy of tsmpi, as a process can start MPI only once. */
+export function requireSameTsmpi(spec: string): void {
+  const theirs = resolveFrom(spec, 'tsmpi/package.json');
+  if (theirs === undefined || dirname(theirs) === packageRoot) return;
+  const problem = `this is the tsmpi in ${packageRoot}, but the specs import the one in ${dirname(theirs)}`;
+  throw refusal('ERR_TSMPI_TWO_COPIES', `${problem}. Run "npx tsmpi test" in their project.`);
+}
+
 /** The path of the mocha that `spec`, or else the current folder, would import. */
 export function findMocha(spec: string): string {
-  for (const importer of [spec, resolve('package.json')]) {
-    try {
-      return createRequire(importer).resolve('mocha');
-    } catch {
-      continue;
-    }
-  }
+  const mocha = resolveFrom(spec, 'mocha') ?? resolveFrom(resolve('package.json'), 'mocha');
+  if (mocha) return mocha;
   throw refusal('ERR_TSMPI_NO_MOCHA', 'mocha is not installed in this project. Run "npm install --save-dev mocha".');
 }

@@ -1,5 +1,5 @@
 import { on } from 'node:events';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { expect } from 'chai';
 import { execute, inCheckout, stillRunning, TSMPI, useScratchFolder } from './command.js';
@@ -109,6 +109,15 @@ describe('tsmpi test', function () {
   it('fails when no test is left', async () => {
     const run = await test(['-n', '1', '--grep', 'absent', 'only.js']);
     expect(run.stderr).to.include('--grep leaves no test');
+    expect(run.code).to.equal(1);
+  });
+
+  it('refuses specs that import another copy of tsmpi', async () => {
+    mkdirSync(scratch('other/node_modules/tsmpi'), { recursive: true });
+    writeFileSync(scratch('other/node_modules/tsmpi/package.json'), '{}');
+    writeFileSync(scratch('other/a.spec.js'), '');
+    const run = await test([scratch('other')]);
+    expect(run.stderr).to.include('Run "npx tsmpi test" in their project');
     expect(run.code).to.equal(1);
   });
 
