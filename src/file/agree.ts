@@ -1,7 +1,7 @@
 // Makes the ranks of a collective call succeed or fail together, so that none waits for one that has thrown.
 import type { Communicator } from '../comm/communicator.ts';
-import { errorOf, type ErrorFacts, factsOf } from './remote-error.ts';
 import { stateError } from '../native/errors.ts';
+import { errorOf, factsOf } from './remote-error.ts';
 
 /** The least and the greatest of the numbers that the ranks gave. */
 export interface Spread {
@@ -24,10 +24,11 @@ export function fingerprint(text: string): number {
   return hash;
 }
 
-function shareError(comm: Communicator, rank: number, error: unknown): ErrorFacts {
-  const own = Buffer.from(comm.rank === rank ? JSON.stringify(factsOf(error)) : '');
-  const length = comm.bcast(own.length, rank);
-  return JSON.parse(comm.bcast(comm.rank === rank ? own : Buffer.alloc(length), rank).toString());
+/** Broadcasts what `make` gives on the root, as JSON. */
+function announce<T>(comm: Communicator, root: number, make: () => T): T {
+  const own = Buffer.from(comm.rank === root ? JSON.stringify(make()) : '');
+  const length = comm.bcast(own.length, root);
+  return JSON.parse(comm.bcast(comm.rank === root ? own : Buffer.alloc(length), root).toString());
 }
 
 /** As `agree`, but gives undefined if the ranks are in different calls. */
@@ -50,7 +51,8 @@ export function tryToAgree(comm: Communicator, call: string, step: () => readonl
   const low = high.map((_, i) => -votes[WIDTH + i]);
   const sameCall = low[CALL] === high[CALL];
   const first = low[FAILED] + 0;
-  const facts = sameCall && first < comm.size && comm.size > 1 ? shareError(comm, first, failure?.error) : undefined;
+  const facts =
+    sameCall && first < comm.size && comm.size > 1 ? announce(comm, first, () => factsOf(failure!.error)) : undefined;
   if (failure) throw failure.error;
   if (facts) throw errorOf(facts, first);
   return sameCall ? { low, high } : undefined;
@@ -82,4 +84,11 @@ export function agreeOn<T>(comm: Communicator, call: string, what: string, step:
 /** As `agree`, for a step that only rank 0 takes. Every rank gets its result, which must not be negative. */
 export function onFirstRank(comm: Communicator, call: string, step: () => number | void): number {
   return agree(comm, call, () => [(comm.rank === 0 && step()) || 0]).high[0];
+}
+
+/** As `onFirstRank`, for any result that JSON can carry. */
+export function fromFirstRank<T>(comm: Communicator, call: string, step: () => T): T {
+  let value!: T;
+  onFirstRank(comm, call, () => void (value = step()));
+  return announce(comm, 0, () => value);
 }

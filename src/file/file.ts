@@ -37,7 +37,8 @@ export class File extends ReadsAndWrites implements Disposable {
 
   /** Opens one file on every rank of `comm`. `flags` mean what they mean to `fs.open`, so 'w' truncates. */
   static open(comm: Communicator, path: Path, flags = 'r', options?: OpenOptions): File {
-    return new File(INTERNAL, open('File.open', comm, path, flags, options));
+    const locate = () => placeOf('File.open', path);
+    return new File(INTERNAL, open('File.open', comm, locate, flags, options));
   }
 
   /** Deletes a file. One rank calls it. */

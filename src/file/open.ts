@@ -14,7 +14,7 @@ import { agree, differenceError, fingerprint } from './agree.ts';
 import { register } from './close.ts';
 import { hintsOf } from './hints.ts';
 import { wholeFile } from './layout.ts';
-import { namesForMpi, needsShortcut, type Place, placeOf, rawBytes } from './path.ts';
+import { namesForMpi, needsShortcut, type Place, rawBytes } from './path.ts';
 import { alone, type FileState, type Mode } from './state.ts';
 
 // prettier-ignore
@@ -63,9 +63,9 @@ class Opening {
   names: Buffer[] = [];
   #created = false;
 
-  constructor(call: string, path: unknown, flags: unknown, options: OpenOptions | undefined) {
+  constructor(call: string, place: Place, flags: unknown, options: OpenOptions | undefined) {
     const { info, mode = 0o666 } = optionsOf(call, options);
-    this.place = placeOf(call, path);
+    this.place = place;
     this.mode = modeOf(call, flags);
     this.info = hintsOf(call, info);
     this.#permissions = integer(call, 'mode', mode, 0, 0o7777);
@@ -135,17 +135,24 @@ function openInMpi(what: OtherCall, comm: Communicator, opening: Opening, readab
 }
 
 /** A communicator for one file's traffic. Unlike `dup()`, it runs none of the program's attribute callbacks. */
-export function privateCopy(call: string, comm: unknown): Communicator {
+function privateCopy(call: string, comm: unknown): Communicator {
   const parent = useIntra(call, comm, 'comm');
   return makeComm(call, parent, (addon) => addon.commDup(parent.handle, undefined));
 }
 
-export function open(call: string, given: unknown, path: unknown, flags: unknown, options?: OpenOptions): FileState {
+/** `locate` checks the path. It runs once the ranks can tell each other of a failure. */
+export function open(
+  call: string,
+  given: unknown,
+  locate: () => Place,
+  flags: unknown,
+  options?: OpenOptions,
+): FileState {
   const comm = privateCopy(call, given);
   let opening!: Opening;
   try {
     const asked = agree(comm, call, () => {
-      opening = new Opening(call, path, flags, options);
+      opening = new Opening(call, locate(), flags, options);
       if (comm.rank === 0) opening.open(true);
       return [fingerprint(JSON.stringify([opening.mode.flags, opening.info]))];
     });

@@ -59,7 +59,7 @@ describe('File.open', () => {
     closing(File.open(world, path, 'a'), (file) => {
       file.writeAll(Buffer.from(String(world.rank)));
       closing(File.open(self, path, 'a'), (other) => {
-        for (const _ of range(20)) for (const handle of [file, other]) handle.write(Buffer.from(`<${world.rank}>`));
+        for (let i = 0; i < 20; i++) for (const handle of [file, other]) handle.write(Buffer.from(`<${world.rank}>`));
       });
     });
     const text = fs.readFileSync(path, 'utf8');
