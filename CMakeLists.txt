@@ -26,8 +26,9 @@ configure_file("${PROJECT_BINARY_DIR}/layout.h.in" layout.h COPYONLY) # Leaves a
 
 file(GLOB sources CONFIGURE_DEPENDS shim/*.c src/addon/*.cc)
 add_library(tsmpi MODULE ${sources})
-set(CMAKE_C_FLAGS_RELEASE "-O2 -DNDEBUG")
-set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+# The user's flags come last, so that they win. cmake-js would otherwise replace CXXFLAGS with its own.
+string(STRIP "-O2 -DNDEBUG $ENV{CFLAGS}" CMAKE_C_FLAGS_RELEASE)
+string(STRIP "-O2 -DNDEBUG $ENV{CXXFLAGS}" CMAKE_CXX_FLAGS_RELEASE)
 set_target_properties(tsmpi PROPERTIES
   PREFIX "" SUFFIX ".node"
   C_STANDARD 11 C_STANDARD_REQUIRED ON CXX_STANDARD 17 CXX_STANDARD_REQUIRED ON

@@ -27,7 +27,7 @@ Options:
 Environment:
   MPICC           The MPI compiler wrapper to ask for flags, such as mpicc.mpich
   MPI_PKG_CONFIG  The pkg-config package to ask instead
-  CC, CXX         The compilers
+  CC, CXX         The compilers; CFLAGS, CXXFLAGS and LDFLAGS add flags
 `;
 
 const flag = { type: 'boolean' } as const;
