@@ -29,14 +29,16 @@ bool waitUntil(std::chrono::milliseconds limit, Condition condition) {
   return true;
 }
 
-// Before the frame exists there is nowhere to leave a failure, so this comes first.
+// Before the frame exists there is nowhere to leave a failure, so this comes first. Tells whether the frame is the
+// one in use: a second copy of the package finds the first one's.
 Napi::Value setFrame(Context& context, const Arguments& a) {
   const Bytes frame = bytesOf(context.env, a[0]);
   if (frame.length < FRAME_BYTES) fail(REFUSED_BOUNDS);
+  if (context.frame) return Napi::Boolean::New(a.Env(), context.frame == reinterpret_cast<int32_t*>(frame.data));
   Napi::Persistent(a[0].As<Napi::Object>()).SuppressDestruct();
   context.frame = reinterpret_cast<int32_t*>(frame.data);
   context.wide = reinterpret_cast<double*>(frame.data);
-  return {};
+  return Napi::Boolean::New(a.Env(), true);
 }
 
 // (thread level). Gives the size of the world.

@@ -32,7 +32,7 @@ export type TopologyFacts = [kind: 'cartesian' | 'graph' | 'distGraph', ...lists
 export type SpawnedProgram = [command: string, args: readonly string[], ranks: number, info: InfoEntries];
 
 export interface Addon {
-  setFrame(frame: Int32Array): void;
+  setFrame(frame: Int32Array): boolean;
   init(threadLevel: number): number;
   providedThreadLevel(): number;
   attachThread(worker: boolean, datatypes: readonly string[], operations: readonly string[]): void;

@@ -28,7 +28,10 @@ export function startThread(
   operations: readonly string[],
 ): ThreadLevel {
   bindAddon(loadAddon());
-  addon.setFrame(frame);
+  if (!addon.setFrame(frame)) {
+    const cause = 'a loader or a bundler made two, as when one file is imported and another required';
+    throw stateError('init', `another copy of tsmpi already uses MPI in this thread: ${cause}`, 'ERR_MPI_SECOND_COPY');
+  }
   if (worker) requireMultiple(THREAD_LEVELS[addon.providedThreadLevel()]);
   else startMpi(() => local('init', () => addon.init(THREAD_LEVELS.indexOf(level))));
   local('init', () => addon.attachThread(worker, datatypes, operations));

@@ -78,13 +78,14 @@ describe('awaiting', () => {
   });
 
   it('ends an async scope after its requests', async () => {
-    let request;
+    let request, sending;
     const result = await withScope(async (scope) => {
       request = receive(1, { scope });
-      void sleep(5).then(() => send(1).then());
+      sending = sleep(5).then(() => send(1));
       return 'given';
     });
     expect([result, request.done]).to.eql(['given', true]);
+    await sending;
     {
       await using scope = new Scope();
       request = receive(2, { scope });

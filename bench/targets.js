@@ -1,0 +1,45 @@
+// What tsmpi aims for, on Open MPI with two ranks. A target bounds a row's ratio to another language or another row,
+// or its value.
+const LARGE = /^(ping-pong|bcast|allreduce|alltoall) \d+ [KM]iB$|^(put|get|file write) /;
+
+const TARGETS = [
+  { rows: /^ping-pong 8 B$/, to: 'C', most: 1.15 },
+  { rows: /^ping-pong 8 B$/, to: 'mpi4py', most: 0.75 },
+  { rows: /^send to PROC_NULL$/, to: 'mpi4py', most: 0.4 },
+  { rows: /^(allreduce 8 B|bcast 8 B|barrier)$/, to: 'C', most: 1.25 },
+  { rows: /^scalar allreduce$/, to: 'C', most: 1.3 },
+  // Rates of at least 0.6 × and 1.5 ×.
+  { rows: /^message in a window/, to: 'C', most: 1 / 0.6 },
+  { rows: /^message in a window/, to: 'mpi4py', most: 1 / 1.5 },
+  { rows: LARGE, to: 'C', most: 1.05 },
+  { rows: /^awaited ping-pong 8 B$/, to: 'C', row: 'ping-pong 8 B', most: 2.5, name: 'C' },
+  {
+    rows: /^awaited ping-pong 64 MiB$/,
+    to: 'tsmpi',
+    row: 'ping-pong 64 MiB',
+    most: 1 / 0.9,
+    name: 'blocking',
+    also: 'loopback',
+  },
+  { rows: /^objects: object with/, to: 'tsmpi', row: 'objects: bare 64 MiB array', most: 2.5, name: 'bare' },
+  { rows: /^pool:/, to: 'mpi4py', most: 1 / 15 },
+  { rows: /^await: 10,000/, to: 'tsmpi', row: 'await: 1,000 pending receives', most: 15, name: '1,000' },
+  { rows: /^await: timer delay/, most: 5e6 },
+  { rows: /^await: processor load/, most: 5 },
+  { rows: /^start-up: time/, most: 15e6 },
+  { rows: /^start-up: memory/, most: 10 },
+  { rows: /./, to: 'mpi4py', most: 1 },
+];
+
+/** The targets of one row, the strictest for each comparison, each with the figure reached. */
+export function judge(setting, rows, name) {
+  const verdicts = new Map();
+  for (const { rows: pattern, to, row = name, most, name: label = to, also } of TARGETS) {
+    if ((setting !== 'openmpi' && setting !== also) || !pattern.test(name) || verdicts.has(label)) continue;
+    const base = to === undefined ? 1 : rows[row]?.[to]?.median;
+    if (base === undefined) continue;
+    const reached = rows[name].tsmpi.median / base;
+    verdicts.set(label, { against: label, most, reached, met: reached <= most });
+  }
+  return [...verdicts.values()];
+}
