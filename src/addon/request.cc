@@ -67,28 +67,28 @@ int completeListed(Requests& requests, int kind, int count) {
   MPI_Request* handles = requests.handles.data();
   MPI_Status* statuses = requests.statuses.data();
   int* finished = requests.finished.data();
-  int done = 1;
+  int done = count;
+  // One wait after another completes the same requests as MPI_Waitall, which in Open MPI 4.1 can spin for ever once one
+  // of them has failed.
+  if (kind == WAIT_ALL || (kind == WAIT_SOME && count == 1)) {
+    for (int i = 0; i < count; i++) {
+      const int code = MPI_Wait(handles + i, statuses + i);
+      statuses[i].MPI_ERROR = code;
+      finished[i] = i;
+    }
+    return count;
+  }
   if (count == 1) {
-    const int code = kind == TEST_SOME ? MPI_Test(handles, &done, statuses) : MPI_Wait(handles, statuses);
+    const int code = MPI_Test(handles, &done, statuses);
     statuses->MPI_ERROR = code;
     finished[0] = 0;
     return done || code != MPI_SUCCESS;
   }
 
-  const int code = kind == WAIT_ALL    ? MPI_Waitall(count, handles, statuses)
-                   : kind == WAIT_SOME ? MPI_Waitsome(count, handles, &done, finished, statuses)
-                                       : MPI_Testsome(count, handles, &done, finished, statuses);
+  const int code = (kind == WAIT_SOME ? MPI_Waitsome : MPI_Testsome)(count, handles, &done, finished, statuses);
   int errorClass = MPI_SUCCESS;
   if (code != MPI_SUCCESS) MPI_Error_class(code, &errorClass);
   if (errorClass != MPI_SUCCESS && errorClass != MPI_ERR_IN_STATUS) fail(code);
-  if (kind == WAIT_ALL) {
-    done = 0;
-    for (int i = 0; i < count; i++) {
-      if (code != MPI_SUCCESS && statuses[i].MPI_ERROR == MPI_ERR_PENDING) continue;
-      if (done != i) statuses[done] = statuses[i];
-      finished[done++] = i;
-    }
-  }
   if (done == MPI_UNDEFINED) return 0;
   if (code == MPI_SUCCESS) {
     for (int i = 0; i < done; i++) statuses[i].MPI_ERROR = MPI_SUCCESS;

@@ -60,6 +60,7 @@ export function failure(code: number, what: Description, arrival?: Arrival): Err
   if (errorClass === 'MPI_ERR_UNSUPPORTED_OPERATION') cause += ` (${libraryName()})`;
   if (what.family === 'transfer' && what.kind === L.SEND_BUFFERED && errorClass === 'MPI_ERR_BUFFER') {
     cause = 'the buffer for buffered sends is full; give it more room with universe.attachBuffer(bytes)';
+    cause += '. Later messages to that rank on this communicator may not arrive';
   }
   return new MpiError(errorClass, `${describe(what)}: ${cause}`);
 }

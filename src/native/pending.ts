@@ -92,7 +92,7 @@ let spareList: Float64Array | undefined;
 
 /**
  * Waits for or tests distinct active requests, as `kind` says: WAIT_ALL, WAIT_SOME or TEST_SOME. Reports each that
- * finished, and gives their number. After a failure, WAIT_ALL can return with some still active.
+ * finished, and gives their number.
  */
 export function complete(
   kind: number,
