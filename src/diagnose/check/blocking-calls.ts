@@ -82,7 +82,7 @@ function isWaiting({ call, peer, tag, take }: Probe): boolean {
 export function look(what: Probe, blocking: boolean): Match | undefined {
   let match: Match | undefined;
   const attempt = (): boolean => (match = probe(what, false)) !== undefined;
-  if (blocking) block(attempt, () => probeWait(what), false);
+  if (blocking) block(attempt, () => probeWait(what));
   else if (!attempt()) {
     poll();
     if (isWaiting(what)) stalled(performance.now(), () => probeWait(what));

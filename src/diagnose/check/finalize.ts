@@ -13,7 +13,7 @@ import { operations } from './operations.ts';
 import type { Call } from './sites.ts';
 import { checking, comparing } from './threads.ts';
 import { type Act, entries, fail, indented } from './verdict.ts';
-import { block, isBulky, test } from './waits.ts';
+import { block, test } from './waits.ts';
 
 const ERRORS = {
   unattended: 'collectives that some ranks never started',
@@ -39,8 +39,7 @@ function serveUntil(done: () => boolean): void {
     test([...operations.keys()]);
     return done();
   };
-  const bulky = [...operations.values()].some(({ what }) => isBulky(what));
-  block(attempt, () => FINISHED, bulky);
+  block(attempt, () => FINISHED);
 }
 
 let lastTotal = -1;

@@ -14,7 +14,7 @@ import { finalize } from './finalize.ts';
 import { closed, opened } from './handles.ts';
 import { begin, end, meet, Operation, operations, prepare, release } from './operations.ts';
 import { checking, stopEverywhere } from './threads.ts';
-import { awaitRequests, block, idle, isBulky, requestWait, test } from './waits.ts';
+import { awaitRequests, block, idle, requestWait, test } from './waits.ts';
 
 /** The meetings of calls that leave something behind: a persistent collective, or the communicator of `idup`. */
 const meetings = new WeakMap<Description, Meeting>();
@@ -125,11 +125,9 @@ export function intercept(finished: () => void): void {
 
   progress.idle = idle;
   polled.wait = (kind, tasks) => {
-    const bulky = tasks.some(({ what, expectedBytes }) => expectedBytes > 0 || isBulky(what));
     block(
       () => advance(tasks),
       () => requestWait(kind === L.WAIT_ALL, tasks),
-      bulky,
     );
   };
 }

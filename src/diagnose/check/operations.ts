@@ -49,6 +49,16 @@ export class Operation {
 export const operations = new Map<Pending, Operation>();
 const reservations = new Reservations<Operation>();
 
+/** From this many bytes, a request moves only as fast as its rank polls, so waits do not nap while there is one. */
+const BULK = 16384;
+export const bulk = { active: 0 };
+
+function isBulky(what: Description): boolean {
+  if (what.family === 'other' || what.family === 'probe') return true;
+  const regions = what.family === 'transfer' ? [what.region] : [what.send, what.recv];
+  return regions.some(({ count, type }) => count * type.size >= BULK);
+}
+
 /** A rank that never has to wait must still take its mail now and then. */
 const CALLS_PER_POLL = 16;
 let calls = 0;
@@ -89,6 +99,7 @@ export function prepare(what: Description): Operation {
 export function begin(pending: Pending, operation: Operation, lasting: boolean): void {
   const { what } = operation;
   operations.set(pending, operation);
+  if (isBulky(what)) bulk.active++;
   if (what.family === 'transfer' && comparing()) {
     if (what.kind === L.RECEIVE_MATCHED) receiveHeld(what, () => operation.call);
     else if (isReceive(what)) operation.claim = claim(what, operation.call);
@@ -124,6 +135,7 @@ export function end(pending: Pending, code: number, arrival: Arrival): void {
   stir();
   if (operation === undefined) return;
   operations.delete(pending);
+  if (isBulky(operation.what)) bulk.active--;
   release(operation);
   if (operation.read !== undefined) checkUnchanged(operation);
   if (!checking.between) return;

@@ -1,5 +1,5 @@
 // Every wait of the program becomes a loop of tests, so that the rank can answer other ranks while it waits.
-import { describe, type Description, isReceive, type Probe, type Transfer } from '../../native/descriptions.ts';
+import { describe, isReceive, type Probe, type Transfer } from '../../native/descriptions.ts';
 import * as L from '../../native/layout.ts';
 import { mpi } from '../../native/mpi.ts';
 import { complete, type Pending } from '../../native/pending.ts';
@@ -13,14 +13,12 @@ import { stalled, stir, type Wait } from './deadlock.ts';
 import { drivenCall } from './driven.ts';
 import { hasOtherWork, mayHaveOtherWork, noteProgressTimer } from './event-loop.ts';
 import { isComing, isReceiving } from './messages.ts';
-import { end, type Operation, operations } from './operations.ts';
+import { bulk, end, type Operation, operations } from './operations.ts';
 import { pack, rankAt } from './ranks.ts';
 import { type Call, exactSite } from './sites.ts';
 import { checking } from './threads.ts';
 import type { Need } from './wait-graph.ts';
 
-/** From this many bytes, a transfer needs its rank's attention all the time, so the wait does not nap. */
-const BULK = 16384;
 /** A collective's result is kept back for this many ms at most, for the ranks to agree that it is right. */
 const MEETING_HOLD = 1000;
 const TRIAL_HOLD = 100;
@@ -50,20 +48,13 @@ export function test(pendings: readonly Pending[]): number {
   return due.length === 0 ? 0 : complete(L.TEST_SOME, due, report);
 }
 
-export function isBulky(what: Description): boolean {
-  if (what.family === 'probe') return false;
-  if (what.family === 'other') return true;
-  const regions = what.family === 'transfer' ? [what.region] : [what.send, what.recv];
-  return regions.some(({ count, type }) => count * type.size >= BULK);
-}
-
 /** Blocks until `attempt` gives true. */
-export function block(attempt: () => boolean, describeWait: () => Wait | undefined, bulky: boolean): void {
+export function block(attempt: () => boolean, describeWait: () => Wait | undefined): void {
   stir();
   for (let start; !attempt();) {
     const busy = poll();
     const now = performance.now();
-    if (!busy && !bulky) nap(now - (start ??= now));
+    if (!busy && bulk.active === 0) nap(now - (start ??= now));
     stalled(now, describeWait);
   }
   stir();
@@ -132,7 +123,7 @@ export function awaitMeeting(meeting: Meeting, { text }: Call): void {
     sweep();
     return waitFor(true, [meetingNeed(meeting, { text, site: '' })], exactSite());
   };
-  block(() => meeting.agreed || !checking.between, describeWait, false);
+  block(() => meeting.agreed || !checking.between, describeWait);
 }
 
 /** MPI moves all requests whichever are tested, and testing them all each time would take n² steps. */
@@ -141,9 +132,7 @@ const WINDOW = 64;
 /** Stands in for WAIT_ALL and WAIT_SOME. */
 export function awaitRequests(all: boolean, pendings: readonly Pending[]): number {
   const sends = [];
-  let bulky = false;
   for (const pending of pendings) {
-    bulky ||= isBulky(pending.what);
     const operation = operations.get(pending);
     if (operation?.sent === undefined) continue;
     operation.onTrial = false;
@@ -156,7 +145,7 @@ export function awaitRequests(all: boolean, pendings: readonly Pending[]): numbe
     while (head < pendings.length && test(pendings.slice(head, head + WINDOW)) > 0);
     return head === pendings.length;
   }
-  block(attempt, () => requestWait(all, pendings), bulky);
+  block(attempt, () => requestWait(all, pendings));
   // A receive that is polled for is as good as posted, but the replay would see it only once it has its message.
   if ((all || pendings.length === 1) && !polling.sends) sends.forEach(waitedFor);
   return pendings.filter(({ active }) => !active).length;
