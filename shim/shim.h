@@ -19,6 +19,27 @@ bool tsmpi_has_dynamic_processes(void);
 // Whether the status of a truncated receive gives the message's full length. In MPICH it holds a stale count.
 extern const bool tsmpi_reports_truncated_length;
 
+// Ways around faults of the libraries. docs/known-issues.md lists them.
+// `op`, or a user-defined operation in its place if the library gets it wrong for `type`.
+MPI_Op tsmpi_sound_op(MPI_Op op, MPI_Datatype type);
+int tsmpi_type_hvector(int count, int length, MPI_Aint stride, MPI_Datatype type, MPI_Datatype* made);
+// A reduce-scatter with an operation that does not commute takes an item's true extent for its extent.
+extern const bool tsmpi_misplaces_padded_items;
+// A blocking reduce in place crashes at a root other than 0.
+extern const bool tsmpi_reduces_in_place_only_at_0;
+// Persistent gathers, scatters and allgathers move stale data. Their v-forms do not.
+extern const bool tsmpi_persists_only_v_forms;
+
+// MPICH's MPI_Neighbor_alltoallw loses counts where a rank has more sources than destinations, or fewer. The
+// large-count form does not.
+#if MPI_VERSION >= 4
+typedef MPI_Count tsmpi_wide_count;
+#define TSMPI_WIDE(function) function##_c
+#else
+typedef int tsmpi_wide_count;
+#define TSMPI_WIDE(function) function
+#endif
+
 // Calls an MPI-4 function where there is one.
 #if MPI_VERSION >= 4
 #define TSMPI_MPI4(call) (call)

@@ -44,7 +44,7 @@ export {
   type RecordOf,
   type RecordType,
 } from './data/record.ts';
-export type { Data } from './data/region.ts';
+export type { Data, Matching } from './data/region.ts';
 export type { Gathered, Scalar, Widen } from './data/scalar.ts';
 export type { Info } from './data/strings.ts';
 export { type View, view } from './data/view.ts';

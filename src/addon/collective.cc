@@ -1,60 +1,10 @@
 // Collective communication, in all three forms. MPI-3.1 §5 and §7.6, MPI-4.0 §6.13.
+#include "collective.h"
+
 #include "closure.h"
 #include "exports.h"
-#include "operation.h"
 
 namespace tsmpi {
-namespace {
-
-// The arrays of a v- or w-collective. MPI reads them until the operation completes.
-struct Pieces {
-  std::vector<int> counts, displacements;
-  std::vector<MPI_Aint> wideDisplacements;
-  std::vector<MPI_Datatype> types;
-};
-
-struct Side {
-  void* address;
-  int count;
-  MPI_Datatype type;
-  const int* counts = nullptr;
-  const int* displacements = nullptr;
-  const MPI_Aint* wideDisplacements = nullptr;
-  const MPI_Datatype* types = nullptr;
-};
-
-// Reads `length` triples of count, displacement and type handle, and gives the place after them.
-const int32_t* readPieces(Context& context, Operation& operation, const int32_t* table, int length, Side& side) {
-  auto pieces = std::make_shared<Pieces>();
-  // One spare entry, because libraries reject a null array even on a rank with no neighbours.
-  pieces->counts.resize(length + 1);
-  pieces->displacements.resize(length + 1);
-  pieces->wideDisplacements.resize(length + 1);
-  pieces->types.resize(length + 1, MPI_BYTE);
-  for (int i = 0; i < length; i++, table += 3) {
-    pieces->counts[i] = table[0];
-    pieces->wideDisplacements[i] = pieces->displacements[i] = table[1];
-    if (table[2] == NO_HANDLE) continue;
-    const auto& type = context.types.share(table[2]);
-    pieces->types[i] = type->handle;
-    operation.keep(type);
-  }
-  side.counts = pieces->counts.data();
-  side.displacements = pieces->displacements.data();
-  side.wideDisplacements = pieces->wideDisplacements.data();
-  side.types = pieces->types.data();
-  operation.keep(std::move(pieces));
-  return table;
-}
-
-void readBothPieces(Context& context, Operation& operation, napi_value array, Side& send, Side& recv) {
-  const Bytes table = bytesOf(context.env, array);
-  const int sendLength = std::max(context.frame[PIECES + FIRST], 0);
-  const int recvLength = std::max(context.frame[PIECES + SECOND], 0);
-  if ((static_cast<size_t>(sendLength) + recvLength) * 3 * sizeof(int32_t) > table.length) fail(REFUSED_BOUNDS);
-  const int32_t* rest = readPieces(context, operation, reinterpret_cast<int32_t*>(table.data), sendLength, send);
-  readPieces(context, operation, rest, recvLength, recv);
-}
 
 #define IN_FORM(blocking, nonblocking, ...)                  \
   (form == BLOCKING      ? blocking(__VA_ARGS__)             \
@@ -62,10 +12,11 @@ void readBothPieces(Context& context, Operation& operation, napi_value array, Si
                          : TSMPI_MPI4(blocking##_init(__VA_ARGS__, MPI_INFO_NULL, request)))
 #define EVEN(side) side.address, side.count, side.type
 #define VARYING(side) side.address, side.counts, side.displacements, side.type
-#define TYPED(side, displacements) side.address, side.counts, side.displacements, side.types
+#define TYPED(side) side.address, side.counts, side.displacements, side.types
+#define WIDE(side) side.address, side.wideCounts, side.wideDisplacements, side.types
 
-int call(int kind, int form, const Side& send, const Side& recv, MPI_Op op, int root, MPI_Comm comm,
-         MPI_Request* request) {
+int callCollective(int kind, int form, const Side& send, const Side& recv, MPI_Op op, int root, MPI_Comm comm,
+                   MPI_Request* request) {
   switch (kind) {
     case BARRIER:
       return IN_FORM(MPI_Barrier, MPI_Ibarrier, comm);
@@ -86,7 +37,7 @@ int call(int kind, int form, const Side& send, const Side& recv, MPI_Op op, int 
     case ALLTOALLV:
       return IN_FORM(MPI_Alltoallv, MPI_Ialltoallv, VARYING(send), VARYING(recv), comm);
     case ALLTOALLW:
-      return IN_FORM(MPI_Alltoallw, MPI_Ialltoallw, TYPED(send, displacements), TYPED(recv, displacements), comm);
+      return IN_FORM(MPI_Alltoallw, MPI_Ialltoallw, TYPED(send), TYPED(recv), comm);
     case REDUCE:
       return IN_FORM(MPI_Reduce, MPI_Ireduce, send.address, EVEN(recv), op, root, comm);
     case ALLREDUCE:
@@ -111,17 +62,44 @@ int call(int kind, int form, const Side& send, const Side& recv, MPI_Op op, int 
     case NEIGHBOR_ALLTOALLV:
       return IN_FORM(MPI_Neighbor_alltoallv, MPI_Ineighbor_alltoallv, VARYING(send), VARYING(recv), comm);
     case NEIGHBOR_ALLTOALLW:
-      return IN_FORM(MPI_Neighbor_alltoallw, MPI_Ineighbor_alltoallw, TYPED(send, wideDisplacements),
-                     TYPED(recv, wideDisplacements), comm);
+      return form == BLOCKING ? TSMPI_WIDE(MPI_Neighbor_alltoallw)(WIDE(send), WIDE(recv), comm)
+             : form == NONBLOCKING
+                 ? TSMPI_WIDE(MPI_Ineighbor_alltoallw)(WIDE(send), WIDE(recv), comm, request)
+                 : TSMPI_MPI4(MPI_Neighbor_alltoallw_init_c(WIDE(send), WIDE(recv), comm, MPI_INFO_NULL, request));
     default:
       return MPI_ERR_ARG;
   }
 }
 
-MPI_Op operationOf(Context& context, Operation& operation, napi_value function, napi_value blocks) {
+namespace {
+
+// Reads `length` triples of count, displacement and type handle, and gives the place after them.
+const int32_t* readPieces(Context& context, Operation& operation, const int32_t* table, int length, Side& side) {
+  auto pieces = std::make_shared<Pieces>(length);
+  for (int i = 0; i < length; i++, table += 3) {
+    pieces->set(i, table[0], table[1]);
+    if (table[2] == NO_HANDLE) continue;
+    const auto& type = context.types.share(table[2]);
+    pieces->types[i] = type->handle;
+    operation.keep(type);
+  }
+  side.use(std::move(pieces), operation);
+  return table;
+}
+
+void readBothPieces(Context& context, Operation& operation, napi_value array, Side& send, Side& recv) {
+  const Bytes table = bytesOf(context.env, array);
+  const int sendLength = std::max(context.frame[PIECES + FIRST], 0);
+  const int recvLength = std::max(context.frame[PIECES + SECOND], 0);
+  if ((static_cast<size_t>(sendLength) + recvLength) * 3 * sizeof(int32_t) > table.length) fail(REFUSED_BOUNDS);
+  const int32_t* rest = readPieces(context, operation, reinterpret_cast<int32_t*>(table.data), sendLength, send);
+  readPieces(context, operation, rest, recvLength, recv);
+}
+
+MPI_Op operationOf(Context& context, Operation& operation, MPI_Datatype type, napi_value function, napi_value blocks) {
   const int op = context.frame[OP];
   if (op == OP_NONE) return MPI_OP_NULL;
-  if (op >= 0) return context.ops.at(op);
+  if (op >= 0) return tsmpi_sound_op(context.ops.at(op), type);
   auto closure = std::make_shared<Closure>(context, function, blocks, context.types.share(context.frame[TYPE + SECOND]),
                                            op == OP_COMMUTATIVE_CLOSURE);
   operation.keep(closure);
@@ -132,7 +110,8 @@ MPI_Op operationOf(Context& context, Operation& operation, napi_value function, 
 // that MPI is given. A broadcast has only the second buffer.
 void collective(Context& context, const napi_value* arguments) {
   const int32_t* frame = context.frame;
-  const int kind = frame[KIND], root = toMpiRank(frame[PEER]);
+  int kind = frame[KIND];
+  const int root = toMpiRank(frame[PEER]);
   const auto& comm = context.comms.share(frame[COMM]);
   Buffer data = bufferOf(context, arguments[0], FIRST);
   Buffer into = bufferOf(context, arguments[1], SECOND);
@@ -156,8 +135,9 @@ void collective(Context& context, const napi_value* arguments) {
   Side recv{into.address, frame[PER_PEER + SECOND], into.type};
   if (frame[FLAGS] & IN_PLACE) (kind == SCATTER || kind == SCATTERV ? recv : send).address = MPI_IN_PLACE;
   if (frame[PIECES] >= 0) readBothPieces(context, operation, arguments[2], send, recv);
-  const MPI_Op op = operationOf(context, operation, arguments[3], arguments[4]);
-  operation.finish(call(kind, operation.form, send, recv, op, root, comm->handle, operation.request()));
+  const MPI_Op op = operationOf(context, operation, into.type, arguments[3], arguments[4]);
+  kind = avoidFaults(operation, kind, root, comm->handle, into, send, recv);
+  operation.finish(callCollective(kind, operation.form, send, recv, op, root, comm->handle, operation.request()));
 }
 
 const Chapter chapter{hot<collective, 5>("collective")};

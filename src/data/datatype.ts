@@ -2,9 +2,9 @@ import { freedError, stateError, wrongType } from '../native/errors.ts';
 import type { TypeInfo } from '../native/typemap.ts';
 import { list } from './arguments.ts';
 import { darray, type DarrayShape, subarray, type SubarrayShape } from './array-types.ts';
-import { byteOffset, contiguous, copied, placed, strided } from './derived.ts';
+import { byteOffset, contiguous, copied, freeType, placed, strided, struct } from './derived.ts';
 import * as P from './predefined.ts';
-import { INTERNAL, refuseConstruction, release } from './resource.ts';
+import { INTERNAL, refuseConstruction } from './resource.ts';
 
 /** @internal The state of a Datatype argument that has not been freed. */
 export let typeOf: (call: string, name: string, datatype: unknown) => TypeInfo;
@@ -129,7 +129,7 @@ export class Datatype implements Disposable {
     types: readonly Datatype[],
   ): Datatype {
     const parts = list('Datatype.struct', 'types', types, (type, name) => typeOf('Datatype.struct', name, type));
-    return wrapType(placed('struct', blockLengths, displacements, 1, parts));
+    return wrapType(struct(blockLengths, displacements, parts));
   }
 
   /** A box inside an N-dimensional array. Its extent is the whole array's. */
@@ -183,7 +183,7 @@ export class Datatype implements Disposable {
   free(): void {
     const type = this.#type;
     if (type.element === type) throw stateError('free', `the predefined datatype ${type.name} cannot be freed`);
-    release('datatype', type, (addon) => addon.typeFree(type.handle));
+    freeType(type);
   }
 
   /** Frees a derived type, and leaves a predefined one alone. */

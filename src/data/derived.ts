@@ -5,6 +5,7 @@ import { enter } from '../native/gate.ts';
 import { local, mpi } from '../native/mpi.ts';
 import { type Run, TypeInfo } from '../native/typemap.ts';
 import { integer, integers, withLength } from './arguments.ts';
+import { release } from './resource.ts';
 
 /** Sizes and offsets stay below this, so neither MPI's arithmetic nor ours can overflow or round. */
 export const BYTE_LIMIT = 2 ** 50;
@@ -111,6 +112,31 @@ export function placed(
     runs: () => offsets.map((offset, i) => ({ type: each ? types[i] : types, offset, count: counts[i] })),
     make: (addon) => addon.typeBlocks(counts, offsets, each ? types.map((type) => type.handle) : types.handle),
   });
+}
+
+/**
+ * MPICH counts a member that has no data into the true bounds, by which buffers are checked and contiguous data is
+ * found. So such members only lend the type their bounds.
+ */
+export function struct(lengths: unknown, displacements: unknown, types: TypeInfo[]): TypeInfo {
+  const whole = placed('struct', lengths, displacements, 1, types);
+  if (whole.size === 0 || types.every(({ size }) => size > 0)) return whole;
+  const runs = [...whole.runs!()].filter(({ type }) => type.size > 0);
+  const filled = placed(
+    'struct',
+    runs.map(({ count }) => count),
+    runs.map(({ offset }) => offset),
+    1,
+    runs.map(({ type }) => type),
+  );
+  const type = copied(filled, [whole.lowerBound, whole.extent]);
+  freeType(whole);
+  freeType(filled);
+  return type;
+}
+
+export function freeType(type: TypeInfo): void {
+  release('datatype', type, (addon) => addon.typeFree(type.handle));
 }
 
 /** The same data as `type`, with the given bounds or with its own. */

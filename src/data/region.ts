@@ -9,6 +9,13 @@ import { regionOfView, type View } from './view.ts';
 /** A buffer. A typed array carries its MPI datatype and a View states one. ArrayBuffer and DataView are bytes. */
 export type Data = TypedArray | View | ArrayBufferLike | DataView;
 
+/** The other buffer of a call whose one buffer is a `T`. Two typed arrays must have the same element type. */
+export type Matching<T extends Data> =
+  | T
+  | (T extends TypedArray & { [Symbol.toStringTag]: infer Tag }
+      ? Exclude<Data, TypedArray> | Extract<TypedArray, { [Symbol.toStringTag]: Tag }>
+      : Data);
+
 const NO_BYTES = new Uint8Array(new ArrayBuffer(0));
 
 export function emptyRegion(type: TypeInfo): Region {

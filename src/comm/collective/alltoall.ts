@@ -7,6 +7,7 @@ import type { Pieces, Region } from '../../native/descriptions.ts';
 import { rangeError, typeError } from '../../native/errors.ts';
 import * as L from '../../native/layout.ts';
 import { blocksOf, intersect } from '../../native/typemap.ts';
+import { amongNeighbors, type Degrees, evenSides } from './degrees.ts';
 import type { Into, Plan } from './plan.ts';
 import {
   ownPiece,
@@ -18,12 +19,6 @@ import {
   shareWhole,
   splitEvenly,
 } from './sizes.ts';
-
-/** How many neighbours a rank receives from, and sends to. */
-export interface Degrees {
-  readonly sources: number;
-  readonly destinations: number;
-}
 
 function exchange(
   plan: Plan,
@@ -58,8 +53,9 @@ export function neighborAlltoall(
   data: unknown,
   options: Into<unknown> | undefined,
 ): Plan {
-  plan.kind = L.NEIGHBOR_ALLTOALL;
-  return exchange(plan, data, plan.intoOf(options), degrees.sources, degrees.destinations, true);
+  amongNeighbors(plan, L.NEIGHBOR_ALLTOALL, degrees);
+  exchange(plan, data, plan.intoOf(options), degrees.sources, degrees.destinations, true);
+  return evenSides(plan, degrees);
 }
 
 export function alltoallv(plan: Plan, data: unknown, options: Into<unknown>): Plan {
@@ -76,7 +72,7 @@ export function alltoallv(plan: Plan, data: unknown, options: Into<unknown>): Pl
 }
 
 export function neighborAlltoallv(plan: Plan, degrees: Degrees, data: unknown, options: Into<unknown>): Plan {
-  plan.kind = L.NEIGHBOR_ALLTOALLV;
+  amongNeighbors(plan, L.NEIGHBOR_ALLTOALLV, degrees);
   receivePieces(plan, plan.intoOf(options), degrees.sources);
   sendPieces(plan, data, degrees.destinations);
   requireSameElements(plan.call, plan.send.type, plan.recv.type);
@@ -158,6 +154,6 @@ export function alltoallw(plan: Plan, data: unknown, options: Into<unknown>): Pl
 }
 
 export function neighborAlltoallw(plan: Plan, degrees: Degrees, data: unknown, options: Into<unknown>): Plan {
-  plan.kind = L.NEIGHBOR_ALLTOALLW;
+  amongNeighbors(plan, L.NEIGHBOR_ALLTOALLW, degrees);
   return exchangeTyped(plan, data, plan.intoOf(options), degrees);
 }

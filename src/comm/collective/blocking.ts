@@ -1,6 +1,6 @@
 import type { Operation } from '../../data/op.ts';
 import type { Partition } from '../../data/partition.ts';
-import type { Data } from '../../data/region.ts';
+import type { Data, Matching } from '../../data/region.ts';
 import type { Gathered, Scalar, Widen } from '../../data/scalar.ts';
 import { PointToPoint } from '../point-to-point.ts';
 import { alltoall, alltoallv, alltoallw } from './alltoall.ts';
@@ -32,7 +32,7 @@ export class Collectives extends PointToPoint {
    * Gives the root every rank's data, in rank order, and the others undefined. In place, the root's `data` is the whole
    * buffer, with its own piece filled in. Only the root's `into` counts. MPI-3.1 §5.5.
    */
-  gather<T extends Data, R extends Data = T>(data: T, root: number, options?: Into<R>): R | undefined;
+  gather<T extends Data, R extends Matching<T> = T>(data: T, root: number, options?: Into<R>): R | undefined;
   /** Gathers one value from each rank. */
   gather<S extends Scalar>(value: S, root: number): Gathered<S> | undefined;
   gather(data: unknown, root: number, options?: Into<unknown>): unknown {
@@ -43,7 +43,11 @@ export class Collectives extends PointToPoint {
    * Like {@link gather}, for pieces of different lengths. The root gives a partition, and gets its buffer.
    * MPI-3.1 §5.5.
    */
-  gatherv<T extends Data>(data: Data, root: number, options?: Into<Partition<T> | undefined>): T | undefined {
+  gatherv<T extends Data>(
+    data: Matching<NoInfer<T>>,
+    root: number,
+    options?: Into<Partition<T> | undefined>,
+  ): T | undefined {
     return run(gatherv(blocking('gatherv', this), data, root, options));
   }
 
@@ -51,7 +55,7 @@ export class Collectives extends PointToPoint {
    * Splits the root's data evenly, and gives piece `i` to rank `i`. In place, the root keeps its piece where it is.
    * MPI-3.1 §5.6.
    */
-  scatter<T extends Data>(data: Data | undefined, root: number, options: { into: T }): T;
+  scatter<T extends Data>(data: Matching<NoInfer<T>> | undefined, root: number, options: { into: T }): T;
   /**
    * Gives each rank one value of the root's plain array. For bigints or booleans, the others pass such an array too.
    */
@@ -64,12 +68,12 @@ export class Collectives extends PointToPoint {
    * Like {@link scatter}, for pieces of different lengths. Each rank's `into` has the length of its piece.
    * MPI-3.1 §5.6.
    */
-  scatterv<T extends Data>(data: Partition | undefined, root: number, options: { into: T }): T {
+  scatterv<T extends Data>(data: Partition<Matching<NoInfer<T>>> | undefined, root: number, options: { into: T }): T {
     return run(scatterv(blocking('scatterv', this), data, root, options));
   }
 
   /** Gives every rank every rank's data, in rank order. In place, `data` is the whole buffer. MPI-3.1 §5.7. */
-  allgather<T extends Data, R extends Data = T>(data: T, options?: Into<R>): R;
+  allgather<T extends Data, R extends Matching<T> = T>(data: T, options?: Into<R>): R;
   /** Gathers one value from each rank. */
   allgather<S extends Scalar>(value: S): Gathered<S>;
   allgather(data: unknown, options?: Into<unknown>): unknown {
@@ -79,12 +83,12 @@ export class Collectives extends PointToPoint {
   /**
    * Like {@link allgather}, for pieces of different lengths. In place, `data` is the partition's buffer. MPI-3.1 §5.7.
    */
-  allgatherv<T extends Data>(data: Data, options: { into: Partition<T> }): T {
+  allgatherv<T extends Data>(data: Matching<NoInfer<T>>, options: { into: Partition<T> }): T {
     return run(allgatherv(blocking('allgatherv', this), data, options));
   }
 
   /** Splits `data` evenly, sends piece `i` to rank `i`, and gives the pieces received, in rank order. MPI-3.1 §5.8. */
-  alltoall<T extends Data, R extends Data = T>(data: T, options?: Into<R>): R;
+  alltoall<T extends Data, R extends Matching<T> = T>(data: T, options?: Into<R>): R;
   /** Exchanges one value of a plain array with each rank. */
   alltoall<S extends Scalar>(values: readonly S[]): Widen<S>[];
   alltoall(data: unknown, options?: Into<unknown>): unknown {
@@ -92,7 +96,7 @@ export class Collectives extends PointToPoint {
   }
 
   /** Like {@link alltoall}, for pieces of different lengths. MPI-3.1 §5.8. */
-  alltoallv<T extends Data>(data: Partition, options: { into: Partition<T> }): T {
+  alltoallv<T extends Data>(data: Partition<Matching<NoInfer<T>>>, options: { into: Partition<T> }): T {
     return run(alltoallv(blocking('alltoallv', this), data, options));
   }
 

@@ -1,5 +1,6 @@
 // MPI-3.1 §5.5, §5.7 and §7.6.1.
 import * as L from '../../native/layout.ts';
+import { amongNeighbors, type Degrees, evenSides } from './degrees.ts';
 import type { Into, Plan } from './plan.ts';
 import {
   ownPiece,
@@ -59,20 +60,20 @@ export function allgatherv(plan: Plan, data: unknown, options: Into<unknown>): P
 
 export function neighborAllgather(
   plan: Plan,
-  sources: number,
+  degrees: Degrees,
   data: unknown,
   options: Into<unknown> | undefined,
 ): Plan {
-  plan.kind = L.NEIGHBOR_ALLGATHER;
+  amongNeighbors(plan, L.NEIGHBOR_ALLGATHER, degrees);
   const into = plan.intoOf(options);
   sendWhole(plan, plan.operand(data));
-  receiveFromEach(plan, data, plan.send, plan.sendCount, into, sources, true);
-  return plan;
+  receiveFromEach(plan, data, plan.send, plan.sendCount, into, degrees.sources, true);
+  return evenSides(plan, degrees);
 }
 
-export function neighborAllgatherv(plan: Plan, sources: number, data: unknown, options: Into<unknown>): Plan {
-  plan.kind = L.NEIGHBOR_ALLGATHERV;
-  receivePieces(plan, plan.intoOf(options), sources);
+export function neighborAllgatherv(plan: Plan, degrees: Degrees, data: unknown, options: Into<unknown>): Plan {
+  amongNeighbors(plan, L.NEIGHBOR_ALLGATHERV, degrees);
+  receivePieces(plan, plan.intoOf(options), degrees.sources);
   sendWhole(plan, plan.operand(data));
   requireSameElements(plan.call, plan.send.type, plan.recv.type);
   return plan;

@@ -1,6 +1,6 @@
 import type { Operation } from '../../data/op.ts';
 import type { Partition } from '../../data/partition.ts';
-import type { Data } from '../../data/region.ts';
+import type { Data, Matching } from '../../data/region.ts';
 import type { Gathered, Scalar, Widen } from '../../data/scalar.ts';
 import type { Request } from '../../request/request.ts';
 import type { Nonblocking } from '../../request/start.ts';
@@ -28,7 +28,7 @@ export class NonblockingCollectives extends Collectives {
   }
 
   /** Starts {@link gather}. */
-  igather<T extends Data, R extends Data = T>(
+  igather<T extends Data, R extends Matching<T> = T>(
     data: T,
     root: number,
     options?: Into<R> & Nonblocking,
@@ -41,7 +41,7 @@ export class NonblockingCollectives extends Collectives {
 
   /** Starts {@link gatherv}. */
   igatherv<T extends Data>(
-    data: Data,
+    data: Matching<NoInfer<T>>,
     root: number,
     options?: Into<Partition<T> | undefined> & Nonblocking,
   ): Request<T | undefined> {
@@ -49,7 +49,11 @@ export class NonblockingCollectives extends Collectives {
   }
 
   /** Starts {@link scatter}. */
-  iscatter<T extends Data>(data: Data | undefined, root: number, options: { into: T } & Nonblocking): Request<T>;
+  iscatter<T extends Data>(
+    data: Matching<NoInfer<T>> | undefined,
+    root: number,
+    options: { into: T } & Nonblocking,
+  ): Request<T>;
   /** Starts {@link scatter} on scalars. */
   iscatter<S extends Scalar = number>(
     values: readonly S[] | undefined,
@@ -61,12 +65,16 @@ export class NonblockingCollectives extends Collectives {
   }
 
   /** Starts {@link scatterv}. */
-  iscatterv<T extends Data>(data: Partition | undefined, root: number, options: { into: T } & Nonblocking): Request<T> {
+  iscatterv<T extends Data>(
+    data: Partition<Matching<NoInfer<T>>> | undefined,
+    root: number,
+    options: { into: T } & Nonblocking,
+  ): Request<T> {
     return start(scatterv(nonblocking('iscatterv', this), data, root, options), options);
   }
 
   /** Starts {@link allgather}. */
-  iallgather<T extends Data, R extends Data = T>(data: T, options?: Into<R> & Nonblocking): Request<R>;
+  iallgather<T extends Data, R extends Matching<T> = T>(data: T, options?: Into<R> & Nonblocking): Request<R>;
   /** Starts {@link allgather} on scalars. */
   iallgather<S extends Scalar>(value: S, options?: Nonblocking): Request<Gathered<S>>;
   iallgather(data: unknown, options?: Into<unknown> & Nonblocking): Request<unknown> {
@@ -74,12 +82,12 @@ export class NonblockingCollectives extends Collectives {
   }
 
   /** Starts {@link allgatherv}. */
-  iallgatherv<T extends Data>(data: Data, options: { into: Partition<T> } & Nonblocking): Request<T> {
+  iallgatherv<T extends Data>(data: Matching<NoInfer<T>>, options: { into: Partition<T> } & Nonblocking): Request<T> {
     return start(allgatherv(nonblocking('iallgatherv', this), data, options), options);
   }
 
   /** Starts {@link alltoall}. */
-  ialltoall<T extends Data, R extends Data = T>(data: T, options?: Into<R> & Nonblocking): Request<R>;
+  ialltoall<T extends Data, R extends Matching<T> = T>(data: T, options?: Into<R> & Nonblocking): Request<R>;
   /** Starts {@link alltoall} on scalars. */
   ialltoall<S extends Scalar>(values: readonly S[], options?: Nonblocking): Request<Widen<S>[]>;
   ialltoall(data: unknown, options?: Into<unknown> & Nonblocking): Request<unknown> {
@@ -87,7 +95,10 @@ export class NonblockingCollectives extends Collectives {
   }
 
   /** Starts {@link alltoallv}. */
-  ialltoallv<T extends Data>(data: Partition, options: { into: Partition<T> } & Nonblocking): Request<T> {
+  ialltoallv<T extends Data>(
+    data: Partition<Matching<NoInfer<T>>>,
+    options: { into: Partition<T> } & Nonblocking,
+  ): Request<T> {
     return start(alltoallv(nonblocking('ialltoallv', this), data, options), options);
   }
 

@@ -1,6 +1,6 @@
 import type { Operation } from '../../data/op.ts';
 import type { Partition } from '../../data/partition.ts';
-import type { Data } from '../../data/region.ts';
+import type { Data, Matching } from '../../data/region.ts';
 import type { PersistentRequest } from '../../request/persistent.ts';
 import type { Nonblocking } from '../../request/start.ts';
 import { alltoall, alltoallv, alltoallw } from './alltoall.ts';
@@ -27,7 +27,7 @@ export class PersistentCollectives extends NonblockingCollectives {
   }
 
   /** Sets up {@link gather}. */
-  gatherInit<T extends Data, R extends Data = T>(
+  gatherInit<T extends Data, R extends Matching<T> = T>(
     data: T,
     root: number,
     options?: Into<R> & Nonblocking,
@@ -37,7 +37,7 @@ export class PersistentCollectives extends NonblockingCollectives {
 
   /** Sets up {@link gatherv}. */
   gathervInit<T extends Data>(
-    data: Data,
+    data: Matching<NoInfer<T>>,
     root: number,
     options?: Into<Partition<T> | undefined> & Nonblocking,
   ): PersistentRequest<T | undefined> {
@@ -46,7 +46,7 @@ export class PersistentCollectives extends NonblockingCollectives {
 
   /** Sets up {@link scatter}. */
   scatterInit<T extends Data>(
-    data: Data | undefined,
+    data: Matching<NoInfer<T>> | undefined,
     root: number,
     options: { into: T } & Nonblocking,
   ): PersistentRequest<T> {
@@ -55,7 +55,7 @@ export class PersistentCollectives extends NonblockingCollectives {
 
   /** Sets up {@link scatterv}. */
   scattervInit<T extends Data>(
-    data: Partition | undefined,
+    data: Partition<Matching<NoInfer<T>>> | undefined,
     root: number,
     options: { into: T } & Nonblocking,
   ): PersistentRequest<T> {
@@ -63,22 +63,34 @@ export class PersistentCollectives extends NonblockingCollectives {
   }
 
   /** Sets up {@link allgather}. */
-  allgatherInit<T extends Data, R extends Data = T>(data: T, options?: Into<R> & Nonblocking): PersistentRequest<R> {
+  allgatherInit<T extends Data, R extends Matching<T> = T>(
+    data: T,
+    options?: Into<R> & Nonblocking,
+  ): PersistentRequest<R> {
     return prepare(allgather(persistent('allgatherInit', this), data, options), options);
   }
 
   /** Sets up {@link allgatherv}. */
-  allgathervInit<T extends Data>(data: Data, options: { into: Partition<T> } & Nonblocking): PersistentRequest<T> {
+  allgathervInit<T extends Data>(
+    data: Matching<NoInfer<T>>,
+    options: { into: Partition<T> } & Nonblocking,
+  ): PersistentRequest<T> {
     return prepare(allgatherv(persistent('allgathervInit', this), data, options), options);
   }
 
   /** Sets up {@link alltoall}. */
-  alltoallInit<T extends Data, R extends Data = T>(data: T, options?: Into<R> & Nonblocking): PersistentRequest<R> {
+  alltoallInit<T extends Data, R extends Matching<T> = T>(
+    data: T,
+    options?: Into<R> & Nonblocking,
+  ): PersistentRequest<R> {
     return prepare(alltoall(persistent('alltoallInit', this), data, options), options);
   }
 
   /** Sets up {@link alltoallv}. */
-  alltoallvInit<T extends Data>(data: Partition, options: { into: Partition<T> } & Nonblocking): PersistentRequest<T> {
+  alltoallvInit<T extends Data>(
+    data: Partition<Matching<NoInfer<T>>>,
+    options: { into: Partition<T> } & Nonblocking,
+  ): PersistentRequest<T> {
     return prepare(alltoallv(persistent('alltoallvInit', this), data, options), options);
   }
 

@@ -5,6 +5,7 @@ import { readScalar, readScalars } from '../../data/scalar.ts';
 import type { Region } from '../../native/descriptions.ts';
 import { rangeError, typeError } from '../../native/errors.ts';
 import * as L from '../../native/layout.ts';
+import { allowForPadding } from './padded.ts';
 import { type Into, type Plan, run } from './plan.ts';
 import { requireSameElements, sendPieces, splitEvenly } from './sizes.ts';
 
@@ -82,7 +83,7 @@ export function reduceScatterBlock(plan: Plan, data: unknown, op: unknown, optio
   plan.recvCount = splitEvenly(plan, 'data', region, plan.comm.size);
   receiveResult(plan, data, region, plan.recvCount, into);
   if (plan.read === readScalars && plan.recvCount === 1) plan.read = readScalar;
-  return plan;
+  return allowForPadding(plan, data, region, plan.comm.rank * plan.recvCount);
 }
 
 export function reduceScatter(plan: Plan, data: unknown, op: unknown, options: Into<unknown> | undefined): Plan {
@@ -95,8 +96,9 @@ export function reduceScatter(plan: Plan, data: unknown, op: unknown, options: I
   }
   plan.op = reductionOf(plan.call, op, plan.send.type);
   plan.recvCount = counts[plan.comm.rank];
-  receiveResult(plan, cut.data, plan.send, plan.recvCount, into === data ? cut.data : into);
-  return plan;
+  const region = plan.send;
+  receiveResult(plan, cut.data, region, plan.recvCount, into === data ? cut.data : into);
+  return allowForPadding(plan, cut.data, region, displacements[plan.comm.rank]);
 }
 
 /** No other rank depends on this one, so what a closure throws can be rethrown. */

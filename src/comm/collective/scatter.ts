@@ -65,5 +65,6 @@ export function scatterv(plan: Plan, data: unknown, root: number, options: Into<
   const into = plan.intoOf(options);
   if (!isRoot) return receivePiece(plan, into, undefined, false);
   const cut = sendPieces(plan, data, plan.comm.peers);
-  return into === cut.data ? inPlace(plan, into) : receivePiece(plan, into, cut.pieces.counts[plan.comm.rank], false);
+  if (into === cut.data || into === data) return inPlace(plan, cut.data);
+  return receivePiece(plan, into, cut.pieces.counts[plan.comm.rank], false);
 }

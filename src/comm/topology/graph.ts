@@ -11,6 +11,16 @@ function neighborsIn(comm: CommInfo, rank: number): number[] {
   return local('neighborsOf', (addon) => addon.graphNeighbors(comm.handle, rank));
 }
 
+// MPI allows such a graph, but a neighbourhood collective on it would wait for a message that is never sent.
+function oneWayEdge(comm: CommInfo, neighbors: readonly number[]): string | undefined {
+  const edgesTo = (rank: number, list: readonly number[]): number => list.filter((end) => end === rank).length;
+  const other = [...new Set(neighbors)].find(
+    (rank) => edgesTo(rank, neighbors) !== edgesTo(comm.rank, neighborsIn(comm, rank)),
+  );
+  if (other === undefined) return undefined;
+  return `ranks ${comm.rank} and ${other} do not list each other equally often; list each edge at both ends, or use distGraph()`;
+}
+
 /** Ranks joined by edges, from `comm.graph()`, `comm.distGraph()` or `comm.distGraphAdjacent()`. MPI-3.1 §7.5. */
 export class GraphCommunicator extends TopologyCommunicator {
   /** Whether each rank knows only its own edges. */
@@ -22,7 +32,7 @@ export class GraphCommunicator extends TopologyCommunicator {
 
   /** @internal */
   constructor(key: typeof INTERNAL, state: CommInfo, distributed: boolean, lists: number[][] = []) {
-    super(key, state, lists[0], lists[1]);
+    super(key, state, lists[0], lists[1], distributed ? undefined : oneWayEdge(state, lists[0]));
     this.distributed = distributed;
     this.sourceWeights = Object.freeze(lists[2]);
     this.destinationWeights = Object.freeze(lists[3]);

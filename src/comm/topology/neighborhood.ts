@@ -1,12 +1,13 @@
 import type { Partition } from '../../data/partition.ts';
-import type { Data } from '../../data/region.ts';
+import type { Data, Matching } from '../../data/region.ts';
 import type { INTERNAL } from '../../data/resource.ts';
 import type { Gathered, Scalar } from '../../data/scalar.ts';
 import type { CommInfo } from '../../native/descriptions.ts';
 import type { PersistentRequest } from '../../request/persistent.ts';
 import type { Request } from '../../request/request.ts';
 import type { Nonblocking } from '../../request/start.ts';
-import { type Degrees, neighborAlltoall, neighborAlltoallv, neighborAlltoallw } from '../collective/alltoall.ts';
+import { neighborAlltoall, neighborAlltoallv, neighborAlltoallw } from '../collective/alltoall.ts';
+import type { Degrees } from '../collective/degrees.ts';
 import { neighborAllgather, neighborAllgatherv } from '../collective/gather.ts';
 import { blocking, type Into, nonblocking, persistent, prepare, run, start } from '../collective/plan.ts';
 import { Communicator } from '../communicator.ts';
@@ -23,36 +24,36 @@ export class TopologyCommunicator extends Communicator {
   readonly #degrees: Degrees;
 
   /** @internal */
-  constructor(key: typeof INTERNAL, state: CommInfo, sources: number[], destinations: number[]) {
+  constructor(key: typeof INTERNAL, state: CommInfo, sources: number[], destinations: number[], flaw?: string) {
     super(key, state);
     this.sources = Object.freeze(sources);
     this.destinations = Object.freeze(destinations);
-    this.#degrees = { sources: sources.length, destinations: destinations.length };
+    this.#degrees = { sources: sources.length, destinations: destinations.length, flaw };
   }
 
   /** Sends `data` to each destination, and gives the data of the sources, in their order. MPI-3.1 §7.6.1. */
-  neighborAllgather<T extends Data, R extends Data = T>(data: T, options?: Into<R>): R;
+  neighborAllgather<T extends Data, R extends Matching<T> = T>(data: T, options?: Into<R>): R;
   /** Gathers one value from each source. */
   neighborAllgather<S extends Scalar>(value: S): Gathered<S>;
   neighborAllgather(data: unknown, options?: Into<unknown>): unknown {
-    return run(neighborAllgather(blocking('neighborAllgather', this), this.#degrees.sources, data, options));
+    return run(neighborAllgather(blocking('neighborAllgather', this), this.#degrees, data, options));
   }
 
   /** Like {@link neighborAllgather}, for pieces of different lengths. MPI-3.1 §7.6.1. */
-  neighborAllgatherv<T extends Data>(data: Data, options: { into: Partition<T> }): T {
-    return run(neighborAllgatherv(blocking('neighborAllgatherv', this), this.#degrees.sources, data, options));
+  neighborAllgatherv<T extends Data>(data: Matching<NoInfer<T>>, options: { into: Partition<T> }): T {
+    return run(neighborAllgatherv(blocking('neighborAllgatherv', this), this.#degrees, data, options));
   }
 
   /**
    * Splits `data` evenly among the destinations, and gives the pieces from the sources, in their order.
    * MPI-3.1 §7.6.2.
    */
-  neighborAlltoall<T extends Data, R extends Data = T>(data: T, options?: Into<R>): R {
+  neighborAlltoall<T extends Data, R extends Matching<T> = T>(data: T, options?: Into<R>): R {
     return run(neighborAlltoall(blocking('neighborAlltoall', this), this.#degrees, data, options));
   }
 
   /** Like {@link neighborAlltoall}, for pieces of different lengths. MPI-3.1 §7.6.2. */
-  neighborAlltoallv<T extends Data>(data: Partition, options: { into: Partition<T> }): T {
+  neighborAlltoallv<T extends Data>(data: Partition<Matching<NoInfer<T>>>, options: { into: Partition<T> }): T {
     return run(neighborAlltoallv(blocking('neighborAlltoallv', this), this.#degrees, data, options));
   }
 
@@ -65,31 +66,31 @@ export class TopologyCommunicator extends Communicator {
   }
 
   /** Starts {@link neighborAllgather}. */
-  ineighborAllgather<T extends Data, R extends Data = T>(data: T, options?: Into<R> & Nonblocking): Request<R>;
+  ineighborAllgather<T extends Data, R extends Matching<T> = T>(data: T, options?: Into<R> & Nonblocking): Request<R>;
   /** Starts {@link neighborAllgather} on scalars. */
   ineighborAllgather<S extends Scalar>(value: S, options?: Nonblocking): Request<Gathered<S>>;
   ineighborAllgather(data: unknown, options?: Into<unknown> & Nonblocking): Request<unknown> {
-    return start(
-      neighborAllgather(nonblocking('ineighborAllgather', this), this.#degrees.sources, data, options),
-      options,
-    );
+    return start(neighborAllgather(nonblocking('ineighborAllgather', this), this.#degrees, data, options), options);
   }
 
   /** Starts {@link neighborAllgatherv}. */
-  ineighborAllgatherv<T extends Data>(data: Data, options: { into: Partition<T> } & Nonblocking): Request<T> {
-    return start(
-      neighborAllgatherv(nonblocking('ineighborAllgatherv', this), this.#degrees.sources, data, options),
-      options,
-    );
+  ineighborAllgatherv<T extends Data>(
+    data: Matching<NoInfer<T>>,
+    options: { into: Partition<T> } & Nonblocking,
+  ): Request<T> {
+    return start(neighborAllgatherv(nonblocking('ineighborAllgatherv', this), this.#degrees, data, options), options);
   }
 
   /** Starts {@link neighborAlltoall}. */
-  ineighborAlltoall<T extends Data, R extends Data = T>(data: T, options?: Into<R> & Nonblocking): Request<R> {
+  ineighborAlltoall<T extends Data, R extends Matching<T> = T>(data: T, options?: Into<R> & Nonblocking): Request<R> {
     return start(neighborAlltoall(nonblocking('ineighborAlltoall', this), this.#degrees, data, options), options);
   }
 
   /** Starts {@link neighborAlltoallv}. */
-  ineighborAlltoallv<T extends Data>(data: Partition, options: { into: Partition<T> } & Nonblocking): Request<T> {
+  ineighborAlltoallv<T extends Data>(
+    data: Partition<Matching<NoInfer<T>>>,
+    options: { into: Partition<T> } & Nonblocking,
+  ): Request<T> {
     return start(neighborAlltoallv(nonblocking('ineighborAlltoallv', this), this.#degrees, data, options), options);
   }
 
@@ -102,29 +103,26 @@ export class TopologyCommunicator extends Communicator {
   }
 
   /** Sets up {@link neighborAllgather}. */
-  neighborAllgatherInit<T extends Data, R extends Data = T>(
+  neighborAllgatherInit<T extends Data, R extends Matching<T> = T>(
     data: T,
     options?: Into<R> & Nonblocking,
   ): PersistentRequest<R> {
-    return prepare(
-      neighborAllgather(persistent('neighborAllgatherInit', this), this.#degrees.sources, data, options),
-      options,
-    );
+    return prepare(neighborAllgather(persistent('neighborAllgatherInit', this), this.#degrees, data, options), options);
   }
 
   /** Sets up {@link neighborAllgatherv}. */
   neighborAllgathervInit<T extends Data>(
-    data: Data,
+    data: Matching<NoInfer<T>>,
     options: { into: Partition<T> } & Nonblocking,
   ): PersistentRequest<T> {
     return prepare(
-      neighborAllgatherv(persistent('neighborAllgathervInit', this), this.#degrees.sources, data, options),
+      neighborAllgatherv(persistent('neighborAllgathervInit', this), this.#degrees, data, options),
       options,
     );
   }
 
   /** Sets up {@link neighborAlltoall}. */
-  neighborAlltoallInit<T extends Data, R extends Data = T>(
+  neighborAlltoallInit<T extends Data, R extends Matching<T> = T>(
     data: T,
     options?: Into<R> & Nonblocking,
   ): PersistentRequest<R> {
@@ -133,7 +131,7 @@ export class TopologyCommunicator extends Communicator {
 
   /** Sets up {@link neighborAlltoallv}. */
   neighborAlltoallvInit<T extends Data>(
-    data: Partition,
+    data: Partition<Matching<NoInfer<T>>>,
     options: { into: Partition<T> } & Nonblocking,
   ): PersistentRequest<T> {
     return prepare(neighborAlltoallv(persistent('neighborAlltoallvInit', this), this.#degrees, data, options), options);

@@ -1,0 +1,13 @@
+// Faults that cannot be tried on a single rank. They were seen in MPICH 4.0.2. The ways around them cost little, so
+// they are taken for every release, and for the libraries that descend from MPICH, which define its version too.
+#include "shim.h"
+
+#ifdef MPICH_VERSION
+#define IN_MPICH true
+#else
+#define IN_MPICH false
+#endif
+
+const bool tsmpi_misplaces_padded_items = IN_MPICH;
+const bool tsmpi_reduces_in_place_only_at_0 = IN_MPICH;
+const bool tsmpi_persists_only_v_forms = IN_MPICH;

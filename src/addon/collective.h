@@ -1,0 +1,71 @@
+// The arguments of a collective, as MPI takes them.
+#pragma once
+
+#include "operation.h"
+
+namespace tsmpi {
+
+// The arrays of a v- or w-collective. MPI reads them until the operation completes.
+struct Pieces {
+  std::vector<int> counts, displacements;
+  std::vector<tsmpi_wide_count> wideCounts;
+  std::vector<MPI_Aint> wideDisplacements;
+  std::vector<MPI_Datatype> types;
+
+  // One spare entry, because libraries reject a null array even on a rank with no neighbours.
+  explicit Pieces(size_t length)
+      : counts(length + 1),
+        displacements(length + 1),
+        wideCounts(length + 1),
+        wideDisplacements(length + 1),
+        types(length + 1, MPI_BYTE) {}
+
+  void set(size_t index, int count, int displacement) {
+    wideCounts[index] = counts[index] = count;
+    wideDisplacements[index] = displacements[index] = displacement;
+  }
+
+  // `length` pieces of `count` items, back to back.
+  static std::shared_ptr<Pieces> even(size_t length, int count) {
+    auto pieces = std::make_shared<Pieces>(length);
+    for (size_t i = 0; i < length; i++) pieces->set(i, count, static_cast<int>(i) * count);
+    return pieces;
+  }
+};
+
+// The send or the receive arguments.
+struct Side {
+  void* address;
+  int count;
+  MPI_Datatype type;
+  const int* counts = nullptr;
+  const int* displacements = nullptr;
+  const tsmpi_wide_count* wideCounts = nullptr;
+  const MPI_Aint* wideDisplacements = nullptr;
+  const MPI_Datatype* types = nullptr;
+
+  void use(const Pieces& pieces) {
+    counts = pieces.counts.data();
+    displacements = pieces.displacements.data();
+    wideCounts = pieces.wideCounts.data();
+    wideDisplacements = pieces.wideDisplacements.data();
+    types = pieces.types.data();
+  }
+
+  void use(std::shared_ptr<Pieces> pieces, Operation& holder) {
+    use(*pieces);
+    holder.keep(std::move(pieces));
+  }
+};
+
+int callCollective(int kind, int form, const Side& send, const Side& recv, MPI_Op op, int root, MPI_Comm comm,
+                   MPI_Request* request);
+
+// Rewrites a call that the library would get wrong as one that it gets right. Gives the kind to call.
+int avoidFaults(Operation& operation, int kind, int root, MPI_Comm comm, const Buffer& into, Side& send, Side& recv);
+
+// Rewrites a neighbourhood all-to-all so that the pieces from a repeated neighbour land where the standard says.
+// Gives the kind to call.
+int orderRepeatedNeighbors(Operation& operation, int kind, MPI_Comm comm, Side& send, Side& recv);
+
+}  // namespace tsmpi

@@ -1,0 +1,59 @@
+// Ways around what the shim knows the library to get wrong. docs/known-issues.md describes each fault.
+#include "collective.h"
+#include "values.h"
+
+namespace tsmpi {
+namespace {
+
+int toVForm(Operation& operation, int kind, MPI_Comm comm, Side& whole) {
+  int inter, peers;
+  check(MPI_Comm_test_inter(comm, &inter));
+  check((inter ? MPI_Comm_remote_size : MPI_Comm_size)(comm, &peers));
+  whole.use(Pieces::even(peers, whole.count), operation);
+  return kind == GATHER ? GATHERV : kind == SCATTER ? SCATTERV : ALLGATHERV;
+}
+
+void sendCopy(Operation& operation, const Buffer& into, Side& send) {
+  auto copy = std::make_shared<std::vector<char>>(into.low, into.high);
+  send.address = copy->data() + (into.address - into.low);
+  operation.keep(std::move(copy));
+}
+
+// These two are for the ways around that are taken in TypeScript.
+Napi::Value misplacesPaddedItems(Context&, const Arguments& a) {
+  return Napi::Boolean::New(a.Env(), tsmpi_misplaces_padded_items);
+}
+
+// (index of a predefined operation, type)
+Napi::Value miscomputes(Context& context, const Arguments& a) {
+  const MPI_Op op = context.ops.at(toInt(a[0]));
+  return Napi::Boolean::New(a.Env(), tsmpi_sound_op(op, typeOf(context, a[1])) != op);
+}
+
+const Chapter chapter{cold<misplacesPaddedItems>("misplacesPaddedItems"), cold<miscomputes>("miscomputes")};
+
+}  // namespace
+
+int avoidFaults(Operation& operation, int kind, int root, MPI_Comm comm, const Buffer& into, Side& send, Side& recv) {
+  switch (kind) {
+    case GATHER:
+    case SCATTER:
+    case ALLGATHER:
+      if (operation.form != PERSISTENT || !tsmpi_persists_only_v_forms) return kind;
+      return toVForm(operation, kind, comm, kind == SCATTER ? send : recv);
+    case REDUCE:
+      if (send.address == MPI_IN_PLACE && tsmpi_reduces_in_place_only_at_0 && root != 0 && operation.form == BLOCKING &&
+          into.low != into.high) {
+        sendCopy(operation, into, send);
+      }
+      return kind;
+    case NEIGHBOR_ALLTOALL:
+    case NEIGHBOR_ALLTOALLV:
+    case NEIGHBOR_ALLTOALLW:
+      return orderRepeatedNeighbors(operation, kind, comm, send, recv);
+    default:
+      return kind;
+  }
+}
+
+}  // namespace tsmpi
