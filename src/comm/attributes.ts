@@ -2,12 +2,14 @@
 import { optionsOf } from '../data/arguments.ts';
 import type { CommInfo } from '../native/descriptions.ts';
 import { wrongType } from '../native/errors.ts';
+import { beforeFinalize } from '../native/gate.ts';
+import { SELF_HANDLE } from '../native/layout.ts';
 
 /** What happens to an attribute as its communicator is duplicated and freed. */
 export interface AttributeCallbacks<T> {
   /** Gives the value for a duplicate, or undefined for none. Without it, a duplicate does not have the attribute. */
   copy?: (value: T) => T | undefined;
-  /** Runs when the value is replaced or deleted, or its communicator is freed. */
+  /** Runs when the value is replaced or deleted, or its communicator is freed. For `self`, that is at finalize. */
   onDelete?: (value: T) => void;
 }
 
@@ -57,6 +59,8 @@ export function deleteAttribute(call: string, comm: CommInfo, key: object): bool
 /** @internal */
 export function setAttribute(comm: CommInfo, key: object, value: unknown): void {
   deleteAttribute('setAttribute', comm, key);
+  // How a library gets a last word, as in C. MPI-3.1 §8.7.1.
+  if (comm.handle === SELF_HANDLE && !cached.has(comm)) beforeFinalize(() => deleteAttributes(comm));
   cached.set(comm, (cached.get(comm) ?? new Map()).set(key, value));
 }
 

@@ -19,9 +19,9 @@ import { labelFor, makeComm, wrapComm } from './wrap.ts';
 export interface IntercommunicatorOptions extends Tagged {
   /** The rank that speaks for this group. Default: 0. */
   localLeader?: number;
-  /** A communicator that holds both leaders, such as the world. */
-  bridge: CommunicatorBase;
-  /** The other group's leader, as a rank of `bridge`. */
+  /** A communicator that holds both leaders, such as the world. Only the leader needs one. */
+  bridge: CommunicatorBase | undefined;
+  /** The other group's leader, as a rank of `bridge`. Only the leader's counts. */
   remoteLeader: number;
 }
 
@@ -99,6 +99,19 @@ export function create<C extends CommunicatorBase>(
   return makeComm(call, comm, (addon) => addon.commCreate(comm.handle, handle, tag), membersOnly);
 }
 
+function remoteLeaderOf(call: string, comm: CommInfo, bridge: CommInfo, given: unknown): number {
+  const remoteLeader = integer(call, 'remoteLeader', given, 0, bridge.peers - 1);
+  const [own, bridged] = [groupOf(call, comm, false), groupOf(call, bridge, bridge.inter)];
+  const [leaderHere] = bridged.translateRanks([remoteLeader], own);
+  own.free();
+  bridged.free();
+  if (leaderHere === undefined) return remoteLeader;
+  throw rangeError(
+    call,
+    `"remoteLeader" (${remoteLeader}) is in this group; the two groups must have no rank in common`,
+  );
+}
+
 /** @internal */
 export function createIntercommunicator<C extends CommunicatorBase>(
   comm: CommInfo,
@@ -107,19 +120,10 @@ export function createIntercommunicator<C extends CommunicatorBase>(
   const call = 'createIntercommunicator';
   const given = optionsOf(call, options);
   const leader = integer(call, 'localLeader', given.localLeader ?? 0, 0, comm.size - 1);
-  const bridge = use(call, given.bridge, 'bridge');
-  const remoteLeader = integer(call, 'remoteLeader', given.remoteLeader, 0, bridge.peers - 1);
   const tag = sendTagOf(call, given.tag);
-  const [own, bridged] = [groupOf(call, comm, false), groupOf(call, bridge, bridge.inter)];
-  const [leaderHere] = bridged.translateRanks([remoteLeader], own);
-  own.free();
-  bridged.free();
-  if (leaderHere !== undefined) {
-    throw rangeError(
-      call,
-      `"remoteLeader" (${remoteLeader}) is in this group; the two groups must have no rank in common`,
-    );
-  }
+  const leads = comm.rank === leader;
+  const bridge = leads ? use(call, given.bridge, 'bridge') : comm;
+  const remoteLeader = leads ? remoteLeaderOf(call, comm, bridge, given.remoteLeader) : 0;
   return makeComm(call, comm, (addon) => addon.intercommCreate(comm.handle, leader, bridge.handle, remoteLeader, tag));
 }
 

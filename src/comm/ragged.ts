@@ -1,7 +1,9 @@
-import { ARRAY_CONSTRUCTORS, type ArrayKind, kindOfArray, kindOfClass } from '../data/allocate.ts';
-import { INT_MAX, list, withLength } from '../data/arguments.ts';
+import { ARRAY_CONSTRUCTORS, kindOfArray, kindOfClass } from '../data/allocate.ts';
+import { INT_MAX, list, optionsOf, withLength } from '../data/arguments.ts';
 import { partition, type Partition } from '../data/partition.ts';
+import { type Fields, isRecordType, RecordArray, type RecordOf, type RecordType } from '../data/record.ts';
 import { regionOf } from '../data/region.ts';
+import { ALLOCATE } from '../data/view.ts';
 import { kindOf, type TypedArray } from '../native/arrays.ts';
 import { rangeError, typeError, wrongType } from '../native/errors.ts';
 import type { Collectives } from './collective/blocking.ts';
@@ -16,69 +18,93 @@ export interface Parts<T> {
   parts: T[];
 }
 
-// Ranks exchange a header for each piece: its length, its kind of array, and the total that its sender has.
+type Piece = TypedArray | RecordArray<unknown>;
+
+// Ranks exchange a header for each piece: its length, the code of its kind, and the total that its sender has.
 const HEADER = 3;
 
+/** A class of typed array by its index, or records by minus their size. */
+function codeOf(call: string, name: string, piece: unknown): number {
+  if (piece instanceof RecordArray) return -regionOf(call, name, piece).type.extent;
+  const code = ARRAY_CONSTRUCTORS.findIndex((constructor) => constructor.name === kindOf(piece));
+  if (code < 0) throw wrongType(call, name, 'a typed array or an array of records', piece);
+  return code;
+}
+
+function nameOf(code: number): string {
+  return code < 0 ? `records of ${-code} bytes` : `a ${ARRAY_CONSTRUCTORS[code]?.name}`;
+}
+
 interface Outgoing {
-  readonly kind: ArrayKind;
-  readonly arrays: TypedArray[];
+  readonly pieces: Piece[];
   readonly counts: number[];
+  readonly code: number;
+  readonly total: number;
   readonly headers: Float64Array;
 }
 
-function outgoing(call: string, arrays: TypedArray[], name: (i: number) => string): Outgoing {
-  const counts = arrays.map((array, i) => {
-    if (kindOfArray(array) === undefined) throw wrongType(call, name(i), 'a typed array', array);
-    if (kindOf(array) !== kindOf(arrays[0]))
-      throw wrongType(call, name(i), `a ${kindOf(arrays[0])}, as the first is`, array);
-    return regionOf(call, name(i), array).count;
+const sum = (counts: readonly number[]): number => counts.reduce((total, count) => total + count, 0);
+
+function outgoing(call: string, pieces: Piece[], name: (i: number) => string): Outgoing {
+  const code = codeOf(call, name(0), pieces[0]);
+  const { type } = regionOf(call, name(0), pieces[0]);
+  const counts = pieces.map((piece, i) => {
+    const region = codeOf(call, name(i), piece) === code ? regionOf(call, name(i), piece) : undefined;
+    if (region?.type !== type) throw wrongType(call, name(i), `of the same type as the first, ${nameOf(code)}`, piece);
+    return region.count;
   });
-  const code = ARRAY_CONSTRUCTORS.findIndex(({ name }) => name === kindOf(arrays[0]));
-  const total = counts.reduce((sum, count) => sum + count, 0);
-  const headers = Float64Array.from(counts.flatMap((count) => [count, code, total]));
-  return { kind: kindOfArray(arrays[0])!, arrays, counts, headers };
+  const total = sum(counts);
+  return { pieces, counts, code, total, headers: Float64Array.from(counts.flatMap((count) => [count, code, total])) };
 }
 
-function limited(call: string, total: number): number {
+function refuseTooMany(call: string, total: number): void {
   if (total > INT_MAX) throw rangeError(call, `the pieces have ${total} elements in all, but the limit is ${INT_MAX}`);
-  return total;
 }
 
-function joined({ kind, arrays, counts, headers }: Outgoing): Partition<TypedArray> {
-  const whole = partition(kind.allocate(headers[2]), counts);
-  arrays.forEach((array, i) => whole.data.set(array as never, whole.displacements[i]));
-  return whole;
+function allocate({ pieces: [like] }: Outgoing, count: number): Piece {
+  return like instanceof RecordArray ? like[ALLOCATE](count) : kindOfArray(like)!.allocate(count);
 }
 
-/** Room for the pieces that `headers` announce. */
-function incoming(call: string, own: Outgoing, headers: Float64Array): Partition<TypedArray> {
+const elementsOf = (piece: Piece): TypedArray => (piece instanceof RecordArray ? piece.array : piece);
+
+function joined(own: Outgoing): Partition<Piece> {
+  const whole = allocate(own, own.total);
+  let at = 0;
+  for (const elements of own.pieces.map(elementsOf)) {
+    elementsOf(whole).set(elements as never, at);
+    at += elements.length;
+  }
+  return partition(whole, own.counts);
+}
+
+/** The lengths that `headers` announce, if their pieces go with this rank's own. */
+function announced(call: string, own: Outgoing, headers: Float64Array): number[] {
   const counts: number[] = [];
   for (let at = 0; at < headers.length; at += HEADER) {
-    if (headers[at + 1] !== own.headers[1]) {
-      const [theirs, ours] = [headers[at + 1], own.headers[1]].map((code) => ARRAY_CONSTRUCTORS[code]?.name);
-      throw typeError(call, `rank ${at / HEADER} has a ${theirs}, but this rank has a ${ours}`);
+    if (headers[at + 1] !== own.code) {
+      throw typeError(
+        call,
+        `rank ${at / HEADER} has ${nameOf(headers[at + 1])}, but this rank has ${nameOf(own.code)}`,
+      );
     }
-    limited(call, headers[at + 2]);
+    refuseTooMany(call, headers[at + 2]);
     counts.push(headers[at]);
   }
-  return partition(
-    own.kind.allocate(
-      limited(
-        call,
-        counts.reduce((sum, count) => sum + count),
-      ),
-    ),
-    counts,
-  );
+  refuseTooMany(call, sum(counts));
+  return counts;
 }
 
-function partsOf<T>({ data, counts, displacements }: Partition<TypedArray>): Parts<T> {
+function roomFor(own: Outgoing, counts: readonly number[]): Partition<Piece> {
+  return partition(allocate(own, sum(counts)), counts);
+}
+
+function partsOf<T>({ data, counts, displacements }: Partition<Piece>): Parts<T> {
   return { data, parts: displacements.map((start, i) => data.subarray(start, start + counts[i])) } as Parts<T>;
 }
 
 /**
- * Collectives on pieces of any length, as `comm.ragged`. Each first exchanges the lengths, so every rank must use
- * tsmpi. With known lengths, the v-collectives save that step.
+ * Collectives on typed arrays or arrays of records of any length, as `comm.ragged`. Each first exchanges the lengths,
+ * so every rank must use tsmpi. With known lengths, the v-collectives save that step.
  */
 export class Ragged {
   readonly #comm: Collectives;
@@ -89,12 +115,13 @@ export class Ragged {
   }
 
   /** Gives the root every rank's piece, and the others undefined. */
-  gather<T extends TypedArray>(data: T, root: number): Parts<T> | undefined {
+  gather<T extends TypedArray | RecordArray<unknown>>(data: T, root: number): Parts<T> | undefined {
     const call = 'ragged.gather';
-    rootOf(call, useIntra(call, this.#comm), root);
+    const isRoot = rootOf(call, useIntra(call, this.#comm), root) === this.#comm.rank;
     const own = outgoing(call, [data], () => 'data');
-    const headers = this.#comm.gather(own.headers, root);
-    const into = headers && incoming(call, own, headers);
+    // Every rank sees the headers. If the root alone refused, the others' pieces would be left for its next gather.
+    const counts = announced(call, own, this.#comm.allgather(own.headers));
+    const into = isRoot ? roomFor(own, counts) : undefined;
     this.#comm.gatherv(data, root, { into });
     return into && partsOf(into);
   }
@@ -105,37 +132,52 @@ export class Ragged {
    * @example
    * const { parts } = world.ragged.allgather(new Int32Array(world.rank));
    */
-  allgather<T extends TypedArray>(data: T): Parts<T> {
+  allgather<T extends TypedArray | RecordArray<unknown>>(data: T): Parts<T> {
     const call = 'ragged.allgather';
     useIntra(call, this.#comm);
     const own = outgoing(call, [data], () => 'data');
-    const into = incoming(call, own, this.#comm.allgather(own.headers));
+    const into = roomFor(own, announced(call, own, this.#comm.allgather(own.headers)));
     this.#comm.allgatherv(data, { into });
     return partsOf(into);
   }
 
   #pieces(call: string, parts: unknown): Outgoing {
-    const arrays = list(call, 'parts', parts, (part) => part as TypedArray);
-    return outgoing(call, withLength(call, 'parts', arrays, this.#comm.size, 'rank'), (i) => `parts[${i}]`);
+    const pieces = list(call, 'parts', parts, (part) => part as Piece);
+    return outgoing(call, withLength(call, 'parts', pieces, this.#comm.size, 'rank'), (i) => `parts[${i}]`);
   }
 
-  /** Gives rank `i` the root's `parts[i]`. The other ranks pass undefined. */
-  scatter<T extends TypedArray>(parts: readonly T[] | undefined, root: number): T {
+  /** Gives rank `i` the root's `parts[i]`. The other ranks pass undefined, and get a Buffer as a Uint8Array. */
+  scatter<T extends TypedArray>(parts: readonly T[] | undefined, root: number): T;
+  /** Scatters records. Every rank gives their type. */
+  scatter<F extends Fields>(
+    parts: readonly RecordArray<RecordOf<F>>[] | undefined,
+    root: number,
+    options: { type: RecordType<F> },
+  ): RecordArray<RecordOf<F>>;
+  scatter(parts: unknown, root: number, options?: { type: unknown }): Piece {
     const call = 'ragged.scatter';
     const isRoot = rootOf(call, useIntra(call, this.#comm), root) === this.#comm.rank;
+    const { type } = optionsOf(call, options);
+    if (type !== undefined && !isRecordType(type)) throw wrongType(call, 'type', 'made by record(fields)', type);
     const own = isRoot ? this.#pieces(call, parts) : undefined;
     const [count, code, total] = this.#comm.scatter(own?.headers, root, { into: new Float64Array(HEADER) });
-    limited(call, total);
-    const into = (own?.kind ?? kindOfClass(call, 'type', ARRAY_CONSTRUCTORS[code])).allocate(count);
-    return this.#comm.scatterv(own && joined(own), root, { into }) as T;
+    refuseTooMany(call, total);
+    if (type === undefined ? code < 0 : code !== -type.byteLength) {
+      const given = type === undefined ? 'was not given' : `has ${nameOf(-type.byteLength)}`;
+      throw typeError(call, `the root has ${nameOf(code)}, but "type" ${given}`);
+    }
+    const into = own
+      ? allocate(own, count)
+      : (type?.array(count) ?? kindOfClass(call, 'type', ARRAY_CONSTRUCTORS[code]).allocate(count));
+    return this.#comm.scatterv(own && joined(own), root, { into });
   }
 
   /** Sends `parts[i]` to rank `i`, and gives the pieces received. */
-  alltoall<T extends TypedArray>(parts: readonly T[]): Parts<T> {
+  alltoall<T extends TypedArray | RecordArray<unknown>>(parts: readonly T[]): Parts<T> {
     const call = 'ragged.alltoall';
     useIntra(call, this.#comm);
     const own = this.#pieces(call, parts);
-    const into = incoming(call, own, this.#comm.alltoall(own.headers));
+    const into = roomFor(own, announced(call, own, this.#comm.alltoall(own.headers)));
     this.#comm.alltoallv(joined(own), { into });
     return partsOf(into);
   }

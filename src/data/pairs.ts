@@ -6,6 +6,7 @@ import { wrapType } from './datatype.ts';
 import * as P from './predefined.ts';
 import { type ElementArrays, type RecordArray, RecordType } from './record.ts';
 import { INTERNAL } from './resource.ts';
+import { scalarRegion } from './scalar.ts';
 
 /** A value and where it came from, for 'minloc' and 'maxloc'. */
 export interface Pair<V = number> {
@@ -38,12 +39,8 @@ export function pairs(
 /** Pairs of 64-bit integers. */
 export function pairs(values: bigint | BigInt64Array, index: number | ArrayLike<number>): RecordArray<Pair<bigint>>;
 export function pairs(values: unknown, index: number | ArrayLike<number>): RecordArray<Pair<number | bigint>> {
-  const array =
-    typeof values === 'number'
-      ? Float64Array.of(values)
-      : typeof values === 'bigint'
-        ? BigInt64Array.of(values)
-        : (values as Float64Array);
+  const single = typeof values === 'number' || typeof values === 'bigint';
+  const array = (single ? scalarRegion('pairs', values, undefined).array : values) as Float64Array;
   const element = P.elementTypeOf(array);
   const pair = PAIR_OF.get(element);
   if (element === undefined || pair === undefined) {

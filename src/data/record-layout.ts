@@ -65,6 +65,15 @@ class Reference {
 
   static classFor(layout: Layout): typeof Reference {
     const Bound = class Record extends Reference {};
+    // The fields are accessors of the class, which neither of these would list.
+    for (const key of [Symbol.for('nodejs.util.inspect.custom'), 'toJSON']) {
+      Object.defineProperty(Bound.prototype, key, {
+        configurable: true,
+        value(this: Reference) {
+          return layout.read(this.#memory, this.#start);
+        },
+      });
+    }
     for (const field of layout.fields) {
       Object.defineProperty(Bound.prototype, field.name, {
         enumerable: true,
@@ -76,11 +85,6 @@ class Reference {
         },
       });
     }
-    Object.defineProperty(Bound.prototype, Symbol.for('nodejs.util.inspect.custom'), {
-      value(this: Reference) {
-        return layout.read(this.#memory, this.#start);
-      },
-    });
     return Bound;
   }
 }
@@ -102,7 +106,8 @@ export class Layout {
       const isArray = Array.isArray(given);
       const length = isArray ? integer('record', `${name}[1]`, given[1], 1) : undefined;
       const names = Object.keys(ELEMENTS) as (keyof typeof ELEMENTS)[];
-      const type = nested(given) ?? ELEMENTS[oneOf('record', name, isArray ? given[0] : given, names)];
+      const element: unknown = isArray ? given[0] : given;
+      const type = nested(element) ?? ELEMENTS[oneOf('record', name, element, names)];
       const alignment = type instanceof Layout ? type.alignment : type.storage.BYTES_PER_ELEMENT;
       const offset = Math.ceil(this.size / alignment) * alignment;
       this.fields.push({ name, offset, type, length });
@@ -144,7 +149,13 @@ function elementsIn(type: TypeInfo, length: number | undefined): number | undefi
 }
 
 function readField({ offset, type, length }: Field, memory: Memory, start: number, live: boolean): unknown {
-  if (type instanceof Layout) return live ? type.reference(memory, start + offset) : type.read(memory, start + offset);
+  if (type instanceof Layout) {
+    const read = (at: number): object => (live ? type.reference(memory, at) : type.read(memory, at));
+    if (length === undefined) return read(start + offset);
+    const records = Array.from({ length }, (_, i) => read(start + offset + i * type.size));
+    // Replacing an entry of this list would not reach the memory.
+    return live ? Object.freeze(records) : records;
+  }
   const array = memory.as(type);
   const index = (start + offset) / type.storage.BYTES_PER_ELEMENT;
   const count = elementsIn(type, length);
@@ -153,8 +164,21 @@ function readField({ offset, type, length }: Field, memory: Memory, start: numbe
   return live ? part : part.slice();
 }
 
+function arrayOf(name: string, value: unknown, length: number): ArrayLike<never> {
+  const values = value as ArrayLike<never> | null;
+  if (typeof values?.length !== 'number' || typeof values !== 'object') {
+    throw wrongType('set', name, `an array of ${length}`, value);
+  }
+  if (values.length === length) return values;
+  throw rangeError('set', `"${name}" must have ${length} entries, but has ${values.length}`);
+}
+
 function writeField({ name, offset, type, length }: Field, memory: Memory, start: number, value: unknown): void {
-  if (type instanceof Layout) return type.write(memory, start + offset, value);
+  if (type instanceof Layout) {
+    const records = length === undefined ? [value] : arrayOf(name, value, length);
+    for (let i = 0; i < (length ?? 1); i++) type.write(memory, start + offset + i * type.size, records[i]);
+    return;
+  }
   const array = memory.as(type);
   const index = (start + offset) / type.storage.BYTES_PER_ELEMENT;
   const count = elementsIn(type, length);
@@ -163,9 +187,6 @@ function writeField({ name, offset, type, length }: Field, memory: Memory, start
     if (typeof value !== expected) throw wrongType('set', name, `a ${expected}`, value);
     array[index] = value;
   } else {
-    const values = value as ArrayLike<never>;
-    if (typeof value !== 'object' || values?.length !== count)
-      throw wrongType('set', name, `an array of ${count}`, value);
-    array.subarray(index, index + count).set(values);
+    array.subarray(index, index + count).set(arrayOf(name, value, count));
   }
 }

@@ -1,6 +1,7 @@
 import { byteOffsetOf, bufferOf, type TypedArray } from '../native/arrays.ts';
 import { rangeError, wrongType } from '../native/errors.ts';
 import { mpi } from '../native/mpi.ts';
+import type { TypeInfo } from '../native/typemap.ts';
 import { integer } from './arguments.ts';
 import { Datatype, typeOf, wrapType } from './datatype.ts';
 import { BYTE_LIMIT } from './derived.ts';
@@ -26,9 +27,12 @@ export interface ElementArrays {
   /** C's double _Complex. */ complex128: Float64Array;
 }
 
-/** The fields of a record, in order: each an element type, `[element type, length]`, or another record type. */
+/** The fields of a record, in order: each an element type, another record type, or `[either of those, length]`. */
 export interface Fields {
-  readonly [name: string]: keyof ElementArrays | readonly [keyof ElementArrays, number] | { readonly fields: Fields };
+  readonly [name: string]:
+    | keyof ElementArrays
+    | { readonly fields: Fields }
+    | readonly [keyof ElementArrays | { readonly fields: Fields }, number];
 }
 
 /** The JavaScript type of a record with the fields `F`. */
@@ -45,7 +49,9 @@ export type RecordOf<F extends Fields> = {
           ? ElementArrays[E]
           : F[K] extends { readonly fields: infer G extends Fields }
             ? RecordOf<G>
-            : never;
+            : F[K] extends readonly [{ readonly fields: infer G extends Fields }, number]
+              ? readonly RecordOf<G>[]
+              : never;
 };
 
 /** Values for some fields of the record `R`. A plain array will do for a typed one. */
@@ -90,7 +96,9 @@ export class RecordType<F extends Fields = Fields> implements Disposable {
   }
 
   #adopt(datatype: Datatype): Datatype {
-    typeOf('record', 'datatype', datatype).wrap = (buffer) => this.over(buffer);
+    const type = typeOf('record', 'datatype', datatype);
+    // Not through `over`, as a reduction under way must complete even if the type has been freed.
+    type.wrap = (buffer) => new RecordArray(INTERNAL, this, new Uint8Array(buffer), type);
     return (this.#datatype = datatype);
   }
 
@@ -140,7 +148,8 @@ export class RecordType<F extends Fields = Fields> implements Disposable {
     if (length % size !== 0) throw rangeError('over', `"memory" has ${length} bytes, not a multiple of ${size}`);
     if (start % alignment !== 0)
       throw rangeError('over', `"memory" starts at byte ${start}, not a multiple of ${alignment}`);
-    return new RecordArray(INTERNAL, this, new Uint8Array(bufferOf(region.array), start, length));
+    const bytes = new Uint8Array(bufferOf(region.array), start, length);
+    return new RecordArray(INTERNAL, this, bytes, typeOf('record', 'datatype', this.datatype));
   }
 
   /** Frees the datatype. Arrays that exist keep their values, but can no longer be sent. */
@@ -161,10 +170,10 @@ export class RecordArray<R> extends CheckedView<Uint8Array> implements Iterable<
   readonly #memory: Memory;
 
   /** @internal */
-  constructor(key: typeof INTERNAL, type: object, bytes: Uint8Array) {
+  constructor(key: typeof INTERNAL, type: object, bytes: Uint8Array, info: TypeInfo) {
     refuseConstruction(key, 'RecordArray', 'the methods of a record type');
     const layout = layoutOf(type)!;
-    super(bytes, (type as RecordType).datatype, bytes.length / layout.size, 0);
+    super(bytes, (type as RecordType).datatype, info, bytes.length / layout.size, 0);
     this.#type = type as RecordType;
     this.#layout = layout;
     this.#memory = new Memory(bytes);
@@ -199,7 +208,12 @@ export class RecordArray<R> extends CheckedView<Uint8Array> implements Iterable<
     const first = integer('subarray', 'start', start, 0, this.count);
     const last = integer('subarray', 'end', end, first, this.count);
     const { size } = this.#layout;
-    return new RecordArray(INTERNAL, this.#type, this.array.subarray(first * size, last * size));
+    return new RecordArray(
+      INTERNAL,
+      this.#type,
+      this.array.subarray(first * size, last * size),
+      regionOfView(this)!.type,
+    );
   }
 
   /** Copies of all records, as plain objects. */

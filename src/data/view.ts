@@ -28,9 +28,8 @@ export class CheckedView<T extends TypedArray> implements View<T> {
   readonly #region: Region;
   readonly #datatype: Datatype;
 
-  /** @internal `offset` is in bytes. */
-  constructor(array: T, datatype: Datatype, count: number, offset: number) {
-    const type = typeOf('view', 'datatype', datatype);
+  /** @internal `type` is the state of `datatype`, and `offset` is in bytes. */
+  constructor(array: T, datatype: Datatype, type: TypeInfo, count: number, offset: number) {
     const [low, high] = type.reach(integer('view', 'count', count, 0, BYTE_LIMIT));
     const length = byteLengthOf(array);
     if (!(offset + low >= 0 && offset + high <= length) || count * type.size > BYTE_LIMIT) {
@@ -67,7 +66,7 @@ export class CheckedView<T extends TypedArray> implements View<T> {
     const [low, high] = type.reach(count);
     const before = Math.ceil(Math.max(-low, 0) / size);
     const length = before + Math.ceil(Math.max(high, count * type.extent, 0) / size);
-    return new CheckedView(new storage(length), this.#datatype, count, before * size);
+    return new CheckedView(new storage(length), this.#datatype, type, count, before * size);
   }
 }
 
@@ -97,5 +96,5 @@ export function view<T extends TypedArray>(
     throw typeError('view', `a ${kindOf(array)} cannot hold ${type.name}; use a ${type.storage.name} or a Uint8Array`);
   }
   const start = integer('view', 'offset', offset, 0, byteLengthOf(array) / own.size) * own.size;
-  return new CheckedView(array, datatype, count, start);
+  return new CheckedView(array, datatype, type, count, start);
 }
