@@ -1,0 +1,33 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { expect } from 'chai';
+import { launch } from 'tsmpi/testing';
+
+const builds = new URL('../../../builds/', import.meta.url);
+const recordOf = (name) => new URL(`${name}/build.json`, builds);
+const plainBuilds = readdirSync(builds).filter(
+  (name) => existsSync(recordOf(name)) && !JSON.parse(readFileSync(recordOf(name), 'utf8')).preload,
+);
+
+describe('messages of more than 2³¹ elements', function () {
+  this.timeout(660_000);
+
+  for (const name of plainBuilds) {
+    it(`arrive whole in sends, receives and broadcasts, and are refused elsewhere, under ${name}`, async () => {
+      const job = await launch(new URL('programs/large.js', import.meta.url), {
+        ranks: 2,
+        env: { TSMPI_MPI: name },
+        timeoutMs: 600_000,
+      });
+      expect(job.code, job.ranks.map(({ stderr }) => stderr).join('') + job.launcherOutput).to.equal(0);
+      expect(job.ranks[1].stdout.trim().split('\n')).to.deep.equal([
+        'send and recv',
+        'isend and irecv',
+        'sendrecv',
+        'bcast',
+        'ibcast',
+        'recv of unknown length',
+        'refusals',
+      ]);
+    });
+  }
+});
