@@ -8,7 +8,6 @@
 #include <cstring>
 #include <numeric>
 
-#include "buffer.h"
 #include "values.h"
 
 namespace tsmpi {
@@ -16,10 +15,11 @@ namespace {
 
 Window& windowOf(Context& context, Napi::Value handle) { return windowsOf(context)[toInt(handle)]; }
 
-Napi::Value adopt(Context& context, MPI_Win handle, std::shared_ptr<Comm> comm = nullptr) {
+Napi::Value adopt(Context& context, MPI_Win handle, Bytes memory, std::shared_ptr<Comm> comm = nullptr) {
   check(MPI_Win_set_errhandler(handle, MPI_ERRORS_RETURN));
   auto window = std::make_shared<Window>();
   window->handle = handle;
+  window->memory = memory;
   window->comm = std::move(comm);
   return Napi::Number::New(context.env, windowsOf(context).add(std::move(window)));
 }
@@ -31,16 +31,20 @@ Napi::Value windowCreate(Context& context, const Arguments& a) {
   MPI_Win handle;
   check(MPI_Win_create(bytes.length > 0 ? bytes.data : nowhere, static_cast<MPI_Aint>(bytes.length), toInt(a[2]),
                        toInfo(a[3])->handle, commOf(context, a[0]), &handle));
-  return adopt(context, handle);
+  return adopt(context, handle, bytes);
 }
 
 // (comm, bytes, element size, info, shared)
 Napi::Value windowAllocate(Context& context, const Arguments& a) {
-  const auto allocate = toBool(a[4]) ? MPI_Win_allocate_shared : MPI_Win_allocate;
-  void* base;
+  const bool shared = toBool(a[4]);
+  const auto allocate = shared ? MPI_Win_allocate_shared : MPI_Win_allocate;
+  const int64_t bytes = toInt64(a[1]);
+  // Libraries lay the parts of one host end to end. Whole cache lines keep the next rank's aligned, and its own.
+  const int64_t padded = shared ? bytes : (bytes + 63) / 64 * 64;
+  char* base;
   MPI_Win handle;
-  check(allocate(toInt64(a[1]), toInt(a[2]), toInfo(a[3])->handle, commOf(context, a[0]), &base, &handle));
-  return adopt(context, handle);
+  check(allocate(padded, toInt(a[2]), toInfo(a[3])->handle, commOf(context, a[0]), &base, &handle));
+  return adopt(context, handle, {base, static_cast<size_t>(bytes)});
 }
 
 // (comm, info)
@@ -48,29 +52,32 @@ Napi::Value windowCreateDynamic(Context& context, const Arguments& a) {
   const auto& comm = context.comms.share(toInt(a[0]));
   MPI_Win handle;
   check(MPI_Win_create_dynamic(toInfo(a[1])->handle, comm->handle, &handle));
-  return adopt(context, handle, comm);
+  return adopt(context, handle, {}, comm);
 }
 
 // This rank's memory, or with a rank, that one's part of a shared window.
-Bytes memoryOf(MPI_Win window, Napi::Value rank) {
+Bytes memoryOf(const Window& window, Napi::Value rank) {
+  if (rank.IsUndefined()) return window.memory;
   char* base = nullptr;
   MPI_Aint size = 0;
-  if (rank.IsUndefined()) {
-    MPI_Aint* attribute;
-    int found;
-    check(MPI_Win_get_attr(window, MPI_WIN_BASE, &base, &found));
-    check(MPI_Win_get_attr(window, MPI_WIN_SIZE, &attribute, &found));
-    if (found) size = *attribute;
-  } else {
-    int unit;
-    check(MPI_Win_shared_query(window, toInt(rank), &size, &unit, &base));
-  }
+  int unit;
+  check(MPI_Win_shared_query(window.handle, toInt(rank), &size, &unit, &base));
   return {base, static_cast<size_t>(size)};
+}
+
+// (window). Whether accesses would miss this rank's memory. With UCX's registration cache, MPICH 4.0 rounds a window's
+// base down to a multiple of 16.
+Napi::Value windowIsShifted(Context& context, const Arguments& a) {
+  const Window& window = windowOf(context, a[0]);
+  char* base = nullptr;
+  int found;
+  check(MPI_Win_get_attr(window.handle, MPI_WIN_BASE, &base, &found));
+  return Napi::Boolean::New(a.Env(), found && window.memory.length > 0 && base != window.memory.data);
 }
 
 // (window). Zeroes this rank's memory, or gives false if the system cannot back it.
 Napi::Value windowClear(Context& context, const Arguments& a) {
-  const Bytes memory = memoryOf(windowOf(context, a[0]).handle, a.Env().Undefined());
+  const Bytes memory = windowOf(context, a[0]).memory;
   if (memory.length == 0) return Napi::Boolean::New(a.Env(), true);
 #ifdef MADV_POPULATE_WRITE
   // Where /dev/shm is too small, a plain write would raise SIGBUS.
@@ -85,7 +92,7 @@ Napi::Value windowClear(Context& context, const Arguments& a) {
 
 // (window, bytes, rank or undefined). An ArrayBuffer over MPI's memory, which JavaScript detaches before it is freed.
 Napi::Value windowMemory(Context& context, const Arguments& a) {
-  const Bytes memory = memoryOf(windowOf(context, a[0]).handle, a[2]);
+  const Bytes memory = memoryOf(windowOf(context, a[0]), a[2]);
   const auto length = static_cast<size_t>(toInt64(a[1]));
   if (length > memory.length) fail(MPI_ERR_SIZE);
   if (length == 0) return Napi::ArrayBuffer::New(a.Env(), 0);
@@ -213,6 +220,7 @@ Napi::Value windowSetInfo(Context& context, const Arguments& a) {
 const Chapter chapter{cold<windowCreate>("windowCreate"),
                       cold<windowAllocate>("windowAllocate"),
                       cold<windowCreateDynamic>("windowCreateDynamic"),
+                      cold<windowIsShifted>("windowIsShifted"),
                       cold<windowClear>("windowClear"),
                       cold<windowMemory>("windowMemory"),
                       anytime<detachArrayBuffer>("detachArrayBuffer"),

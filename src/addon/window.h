@@ -1,13 +1,14 @@
 // The windows of one thread.
 #pragma once
 
-#include "context.h"
+#include "buffer.h"
 
 namespace tsmpi {
 
 // Freeing a window is collective, so no destructor does it.
 struct Window {
   MPI_Win handle = MPI_WIN_NULL;
+  Bytes memory{};
   // For the exchanges that tsmpi adds to a dynamic window.
   std::shared_ptr<Comm> comm;
 

@@ -13,6 +13,7 @@ interface WindowAddon {
   windowCreate(comm: number, array: TypedArray, unit: number, info: InfoEntries): number;
   windowAllocate(comm: number, bytes: number, unit: number, info: InfoEntries, shared: boolean): number;
   windowCreateDynamic(comm: number, info: InfoEntries): number;
+  windowIsShifted(window: number): boolean;
   windowClear(window: number): boolean;
   windowMemory(window: number, bytes: number, rank: number | undefined): ArrayBuffer;
   detachArrayBuffer(buffer: ArrayBufferLike): void;

@@ -1,20 +1,20 @@
-// Makes windows, and finds out how long each rank's part is. MPI-3.1 §11.2.
+// Makes windows. MPI-3.1 §11.2.
 import { useIntra } from '../comm/construct.ts';
 import { kindOfArray, kindOfClass } from '../data/allocate.ts';
-import { flag, integer, integers, optionsOf, withLength } from '../data/arguments.ts';
-import { DATATYPE_NAMES } from '../data/predefined.ts';
+import { flag, integer, optionsOf } from '../data/arguments.ts';
 import { regionOf } from '../data/region.ts';
 import { type Info, infoEntries } from '../data/strings.ts';
 import { type ArrayConstructor, kindOf, type TypedArray } from '../native/arrays.ts';
 import type { CommInfo } from '../native/descriptions.ts';
-import { MpiError, rangeError, typeError, wrongType } from '../native/errors.ts';
+import { wrongType } from '../native/errors.ts';
 import { local, mpi, together } from '../native/mpi.ts';
 import { pin } from '../native/pin.ts';
 import type { TypeInfo } from '../native/typemap.ts';
 import { windows } from '../native/window.ts';
+import { agree, exchangeLengths, type Lengths, requireSameComponent, shiftedError, statedLengths } from './agreement.ts';
 import { Attachments } from './dynamic.ts';
-import { register } from './free.ts';
-import { arrayOver } from './memory.ts';
+import { free, register } from './free.ts';
+import { arrayOver, ownsMemory } from './memory.ts';
 import { refuseInWorker, type WindowFlavor, WindowState } from './state.ts';
 
 /** The options of the calls that make a window of fixed size. */
@@ -39,42 +39,31 @@ export interface DynamicWindowOptions {
   trusted?: boolean;
 }
 
-function statedLengths(call: string, comm: CommInfo, given: unknown, own: number): number | number[] | undefined {
-  if (given === undefined) return undefined;
-  const limit = Number.MAX_SAFE_INTEGER;
-  const lengths =
-    typeof given === 'number'
-      ? integer(call, 'lengths', given, 0, limit)
-      : withLength(call, 'lengths', integers(call, 'lengths', given, 0, limit), comm.size, 'rank');
-  const stated = typeof lengths === 'number' ? lengths : lengths[comm.rank];
-  if (stated !== own) throw rangeError(call, `"lengths" gives this rank ${stated} elements, but it has ${own}`);
-  return typeof lengths === 'number' || lengths.some((length) => length !== own) ? lengths : own;
-}
-
-/** One allreduce, which also makes sure that the ranks have the same type. Gives the greatest of each value. */
-function agree(call: string, comm: CommInfo, { handle }: TypeInfo, values: readonly number[]): number[] {
-  const [high, low, ...maxima] = together(call, comm, () =>
-    windows.windowMaxima(comm.handle, [handle, -handle, ...values]),
-  );
-  if (high === -low) return maxima;
-  const types = `${DATATYPE_NAMES[-low]} on one and ${DATATYPE_NAMES[high]} on another`;
-  throw typeError(call, `every rank must give the same kind of array, but it holds ${types}`, 'ERR_INVALID_ARG_VALUE');
-}
-
-function exchangeLengths(call: string, comm: CommInfo, type: TypeInfo, own: number, backed = true): number | number[] {
-  const [most, least, unbacked] = agree(call, comm, type, [own, -own, backed ? -1 : comm.rank]);
-  if (unbacked >= 0) {
-    const problem = `the host of rank ${unbacked} has too little shared memory for the window; see \`df /dev/shm\``;
-    throw new MpiError('MPI_ERR_NO_MEM', `${call}: ${problem}`);
-  }
-  return most === -least ? own : together(call, comm, () => windows.windowLengths(comm.handle, own));
-}
-
 function opened(call: string, handle: number, flavor: WindowFlavor, comm: CommInfo, sample: TypedArray): WindowState {
   const storage = (globalThis as unknown as Record<string, ArrayConstructor>)[kindOf(sample)!];
   const window = new WindowState(handle, flavor, comm, kindOfArray(sample)!.type, storage);
   register(window);
   mpi.opened('window', window, { family: 'other', call, comm });
+  return window;
+}
+
+/** Finishes a window of fixed size that MPI has just made. */
+function sized(call: string, window: WindowState, length: number, stated: Lengths | undefined): WindowState {
+  const { handle, comm, type } = window;
+  const shifted = local(call, () => windows.windowIsShifted(handle));
+  if (stated !== undefined) {
+    if (shifted) throw shiftedError(call, comm.rank);
+    window.lengths = stated;
+    return window;
+  }
+  // The exchange also keeps other ranks from reaching the memory before it is zeroed.
+  const unbacked = ownsMemory(window) && !local(call, () => windows.windowClear(handle));
+  try {
+    window.lengths = exchangeLengths(call, comm, type, length, { shifted, unbacked });
+  } catch (error) {
+    free(window);
+    throw error;
+  }
   return window;
 }
 
@@ -89,12 +78,10 @@ export function create(given: unknown, array: TypedArray, options: WindowOptions
   const { type, count } = regionOf(call, 'array', array);
   const stated = statedLengths(call, useIntra(call, given, 'comm'), lengths, count);
   const comm = useIntra(call, given, 'comm');
-  const all = stated ?? exchangeLengths(call, comm, type, count);
   const handle = together(call, comm, () => windows.windowCreate(comm.handle, array, type.size, entries));
   const window = opened(call, handle, 'create', comm, array);
-  window.lengths = all;
   window.arrays.set(comm.rank, array);
-  return window;
+  return sized(call, window, count, stated);
 }
 
 // A rank whose allocation fails inside MPI can leave the others waiting there.
@@ -122,22 +109,7 @@ export function allocate(
   const comm = useIntra(call, given, 'comm');
   const bytes = length * type.size;
   const handle = together(call, comm, () => windows.windowAllocate(comm.handle, bytes, type.size, entries, shared));
-  let all = stated;
-  try {
-    // The exchange also keeps other ranks from reaching the memory before it is zeroed.
-    all ??= exchangeLengths(
-      call,
-      comm,
-      type,
-      length,
-      local(call, () => windows.windowClear(handle)),
-    );
-  } catch (error) {
-    together(call, comm, () => windows.windowFree(handle));
-    throw error;
-  }
-  const window = opened(call, handle, flavor, comm, kind.allocate(0));
-  window.lengths = all;
+  const window = sized(call, opened(call, handle, flavor, comm, kind.allocate(0)), length, stated);
   arrayOver(call, window, comm.rank);
   return window;
 }
@@ -154,9 +126,9 @@ export function createDynamic(
   const kind = kindOfClass(call, 'type', arrayType);
   const comm = useIntra(call, given, 'comm');
   const random = () => (comm.rank === 0 ? process.getBuiltinModule('node:crypto').randomInt(2 ** 47) : 0);
-  const secret = flag(call, 'trusted', trusted, false)
-    ? undefined
-    : agree(call, comm, kind.type, [random(), random()]).join();
+  const checked = !flag(call, 'trusted', trusted, false);
+  if (!checked) requireSameComponent(call);
+  const secret = checked ? agree(call, comm, kind.type, [random(), random()]).join() : undefined;
   const handle = together(call, comm, () => windows.windowCreateDynamic(comm.handle, entries));
   const sample = kind.allocate(0);
   const window = opened(call, handle, 'dynamic', comm, sample);

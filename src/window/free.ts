@@ -4,12 +4,12 @@ import { describe, type Description } from '../native/descriptions.ts';
 import { stateError } from '../native/errors.ts';
 import { beforeFinalize, currentPhase, defer, enter } from '../native/gate.ts';
 import { TEST_SOME } from '../native/layout.ts';
-import { mpi } from '../native/mpi.ts';
+import { local, mpi } from '../native/mpi.ts';
 import { activeRequests } from '../native/pending.ts';
 import { type Access, windows } from '../native/window.ts';
-import { closeEverything, EXPOSED, openAccess, refuse, unlockEverything } from './epochs.ts';
+import { closeEverything, EXPOSED, openAccess, unlockEverything } from './epochs.ts';
 import { detachArrays, ownsMemory, regionsOf } from './memory.ts';
-import type { WindowState } from './state.ts';
+import { epochError, type WindowState } from './state.ts';
 
 /** The windows that MPI has not freed. This holds their memory and origin buffers when the program drops them. */
 const living = new Set<WindowState>();
@@ -18,15 +18,8 @@ let watchesFinalize = false;
 /** @internal */
 export function register(window: WindowState): void {
   living.add(window);
-  if (!watchesFinalize) beforeFinalize(abandonAll);
+  if (!watchesFinalize) beforeFinalize(freeLeftovers);
   watchesFinalize = true;
-}
-
-// MPI_Win_free would hang unless every rank left the same windows open, so they stay MPI's to the end.
-function abandonAll(): void {
-  // Another rank may be waiting for one of these locks.
-  for (const window of living) unlockEverything('finalize', window);
-  for (const window of living) detachArrays(window);
 }
 
 function arraysUsedBy(window: WindowState): TypedArray[] {
@@ -34,42 +27,64 @@ function arraysUsedBy(window: WindowState): TypedArray[] {
   return [...exposed, ...window.held.list()];
 }
 
-function refuseIfLent(call: string, window: WindowState): void {
-  if (!ownsMemory(window)) return;
+/** What still uses the memory that MPI allocated for the window, in words. */
+function borrowerOf(window: WindowState): string | undefined {
+  if (!ownsMemory(window)) return undefined;
   const buffers = new Set([...window.arrays.values()].map(bufferOf));
   const inside = (array: TypedArray) => buffers.has(bufferOf(array));
   const users = () => activeRequests().filter(({ what }) => regionsOf(what).some(({ array }) => inside(array)));
   if (users().length > 0) mpi.complete(TEST_SOME, users());
   const [request] = users();
-  if (request) {
-    throw stateError(call, `a pending request uses the window's memory (${describe(request.what)}); wait for it first`);
-  }
-  if ([...living].some((other) => other !== window && arraysUsedBy(other).some(inside))) {
-    throw stateError(call, "another window uses this window's memory; complete its accesses, or free it, first");
-  }
+  if (request) return `a pending request uses the window's memory (${describe(request.what)}); wait for it first`;
+  if (![...living].some((other) => other !== window && arraysUsedBy(other).some(inside))) return undefined;
+  return "another window uses this window's memory; complete its accesses, or free it, first";
 }
 
 // Their epochs have ended, so these have only to be collected.
 function collectRequests(window: WindowState): void {
   const isOwn = ({ what }: { what: Description }) => (what as Partial<Access>).window === window.handle;
-  for (let own; (own = activeRequests().filter(isOwn)).length > 0;) mpi.complete(TEST_SOME, own);
+  for (let own; (own = activeRequests().filter(isOwn)).length > 0; ) mpi.complete(TEST_SOME, own);
 }
 
-function freeNow(call: string, window: WindowState): void {
-  refuse(call, window.owesFence && 'the body of withFence() is still running');
-  refuse(call, openAccess(window) ?? (window.origins !== undefined && EXPOSED));
+/** Readies the window for MPI_Win_free, or gives the error that says why that would not be safe. */
+function retire(call: string, window: WindowState): Error | undefined {
+  if (window.owesFence) return epochError(call, 'the body of withFence() is still running');
+  const open = openAccess(window) ?? (window.origins && EXPOSED);
+  if (open) return epochError(call, open);
   collectRequests(window);
-  refuseIfLent(call, window);
-  if (!detachArrays(window)) {
-    const problem =
-      "the window's memory cannot be freed, because its ArrayBuffer was transferred or marked as untransferable";
-    throw stateError(call, `${problem}; use a copy from slice() for that`, 'ERR_MPI_PINNED_BUFFER');
-  }
+  const borrower = borrowerOf(window);
+  if (borrower) return stateError(call, borrower, 'ERR_MPI_WINDOW_IN_USE');
+  if (detachArrays(window)) return undefined;
+  const problem = "the window's ArrayBuffer was transferred or marked as untransferable, so its memory cannot be freed";
+  return stateError(call, `${problem}; use a copy from slice() for that`, 'ERR_MPI_WINDOW_IN_USE');
+}
+
+function freeNow(window: WindowState): void {
+  const obstacle = retire('free', window);
+  if (obstacle) throw obstacle;
   window.freed = true;
   mpi.closed('window', window);
-  mpi.other(window.collective(call), () => windows.windowFree(window.handle));
+  mpi.other(window.collective('free'), () => windows.windowFree(window.handle));
   living.delete(window);
   window.attachments?.own.clear();
+}
+
+// Freeing waits for the ranks that still reach this one, which MPICH no longer serves once it is in MPI_Finalize.
+function freeLeftovers(): void {
+  const leftovers = [...living].reverse();
+  // Another rank may be waiting for one of these locks.
+  for (const window of leftovers) unlockEverything('finalize', window);
+  for (const window of leftovers) {
+    if (window.owesFence) closeEverything('finalize', window);
+    const obstacle = retire(`freeing ${window.label}`, window);
+    // The other ranks would wait for this one for ever.
+    if (obstacle && window.comm.size > 1) throw obstacle;
+    window.freed = true;
+    detachArrays(window);
+    if (obstacle) continue;
+    local('finalize', () => windows.windowFree(window.handle));
+    living.delete(window);
+  }
 }
 
 /** @internal */
@@ -77,7 +92,7 @@ export function free(window: WindowState): void {
   if (window.freed) return;
   if (currentPhase() !== 'running') return dispose(window);
   enter('free');
-  freeNow('free', window);
+  freeNow(window);
 }
 
 /** @internal Never blocks or throws, as an exception may be unwinding. */
@@ -88,6 +103,6 @@ export function dispose(window: WindowState): void {
   if (currentPhase() !== 'running') return;
   defer(() => {
     closeEverything('free', window);
-    freeNow('free', window);
+    freeNow(window);
   });
 }

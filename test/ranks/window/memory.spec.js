@@ -49,7 +49,7 @@ describe("a window's memory", () => {
     const win = Window.allocate(world, Int32Array, 2);
     const persistent = world.recvInit(win.local.subarray(1), rank);
     const pending = world.irecv(win.local.subarray(0, 1), rank, { tag: 3 });
-    expectError(() => win.free(), 'ERR_INVALID_STATE', 'irecv of 1 × int32');
+    expectError(() => win.free(), 'ERR_MPI_WINDOW_IN_USE', 'irecv of 1 × int32');
     world.send(Int32Array.of(5), rank, { tag: 3 });
     pending.wait();
     expect(win.local[0]).to.equal(5);
@@ -61,12 +61,12 @@ describe("a window's memory", () => {
   it('cannot be freed while another window uses it', () => {
     const win = Window.allocate(world, Int32Array, 2);
     withWindow(Window.create(world, win.local), () => {
-      expectError(() => win.free(), 'ERR_INVALID_STATE', 'another window');
+      expectError(() => win.free(), 'ERR_MPI_WINDOW_IN_USE', 'another window');
     });
     withWindow(Window.allocate(world, Int32Array, 2), (other) => {
       other.withLock(next, () => {
         other.get(win.local, next);
-        expectError(() => win.free(), 'ERR_INVALID_STATE', 'another window');
+        expectError(() => win.free(), 'ERR_MPI_WINDOW_IN_USE', 'another window');
       });
     });
     win.free();
