@@ -34,6 +34,11 @@ Napi::Value windowCreate(Context& context, const Arguments& a) {
   return adopt(context, handle, bytes);
 }
 
+// How many windows over MPI's memory running Workers have. Only a Worker itself can detach its arrays.
+std::atomic<int> workerWindows{0};
+void uncount(void*) { workerWindows--; }
+Napi::Value windowsInWorkers(Context&, const Arguments& a) { return number(a, workerWindows.load()); }
+
 // (comm, bytes, element size, info, shared)
 Napi::Value windowAllocate(Context& context, const Arguments& a) {
   const bool shared = toBool(a[4]);
@@ -44,7 +49,12 @@ Napi::Value windowAllocate(Context& context, const Arguments& a) {
   char* base;
   MPI_Win handle;
   check(allocate(padded, toInt(a[2]), toInfo(a[3])->handle, commOf(context, a[0]), &base, &handle));
-  return adopt(context, handle, {base, static_cast<size_t>(bytes)});
+  const Napi::Value adopted = adopt(context, handle, {base, static_cast<size_t>(bytes)});
+  if (context.worker && bytes > 0) {
+    workerWindows++;
+    napi_add_env_cleanup_hook(context.env, uncount, &windowOf(context, adopted));
+  }
+  return adopted;
 }
 
 // (comm, info)
@@ -103,6 +113,16 @@ Napi::Value windowMemory(Context& context, const Arguments& a) {
 Napi::Value detachArrayBuffer(Context&, const Arguments& a) {
   a[0].As<Napi::ArrayBuffer>().Detach();
   return {};
+}
+
+// (comm). How many of its ranks can share memory with this one.
+Napi::Value ranksOnHost(Context& context, const Arguments& a) {
+  Comm host(MPI_COMM_NULL, false);
+  check(MPI_Comm_split_type(commOf(context, a[0]), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host.handle));
+  host.owned = true;
+  int size;
+  check(MPI_Comm_size(host.handle, &size));
+  return number(a, size);
 }
 
 std::vector<double> toDoubles(Napi::Value list) {
@@ -172,7 +192,11 @@ Napi::Value windowDetach(Context& context, const Arguments& a) {
 // (window)
 Napi::Value windowFree(Context& context, const Arguments& a) {
   check(MPI_Win_free(&windowOf(context, a[0]).handle));
-  windowsOf(context).remove(toInt(a[0]));
+  const auto window = windowsOf(context).remove(toInt(a[0]));
+  if (context.worker && window->memory.length > 0) {
+    napi_remove_env_cleanup_hook(context.env, uncount, window.get());
+    uncount(nullptr);
+  }
   return {};
 }
 
@@ -224,6 +248,8 @@ const Chapter chapter{cold<windowCreate>("windowCreate"),
                       cold<windowClear>("windowClear"),
                       cold<windowMemory>("windowMemory"),
                       anytime<detachArrayBuffer>("detachArrayBuffer"),
+                      anytime<windowsInWorkers>("windowsInWorkers"),
+                      cold<ranksOnHost>("ranksOnHost"),
                       cold<windowMaxima>("windowMaxima"),
                       cold<windowLengths>("windowLengths"),
                       cold<windowExchange>("windowExchange"),

@@ -17,6 +17,8 @@ interface WindowAddon {
   windowClear(window: number): boolean;
   windowMemory(window: number, bytes: number, rank: number | undefined): ArrayBuffer;
   detachArrayBuffer(buffer: ArrayBufferLike): void;
+  ranksOnHost(comm: number): number;
+  windowsInWorkers(): number;
   windowMaxima(comm: number, values: Numbers): number[];
   windowLengths(comm: number, length: number): number[];
   windowExchange(window: number, values: Numbers): number[][];

@@ -17,12 +17,12 @@ export interface Faults {
   unbacked: boolean;
 }
 
-// From before init(), which gives Node ranks a default that other ranks lack.
-const givenOsc = process.env.OMPI_MCA_osc;
+// From before init(), which gives the first a default that other languages' ranks lack, and removes the second.
+const { OMPI_MCA_osc: givenOsc, OMPI_NUM_APP_CTX: programs } = process.env;
 
 /** @internal Ranks that choose different one-sided components of Open MPI hang while they make a window. */
 export function requireSameComponent(call: string): void {
-  const { OMPI_MCA_osc: osc, OMPI_NUM_APP_CTX: programs } = process.env;
+  const osc = process.env.OMPI_MCA_osc;
   if (osc === givenOsc || !(Number(programs) > 1)) return;
   const problem = `this job has several programs, and tsmpi has set OMPI_MCA_osc=${osc} for its own ranks only`;
   throw stateError(call, `${problem}; start the job with \`mpirun --mca osc ${osc}\``, 'ERR_MPI_SETTING');
@@ -44,7 +44,9 @@ export function statedLengths(call: string, comm: CommInfo, given: unknown, own:
 
 /** @internal One allreduce, which also makes sure that the ranks have the same type. Gives the greatest of each value. */
 export function agree(call: string, comm: CommInfo, { handle }: TypeInfo, values: readonly number[]): number[] {
-  const [high, low, ...maxima] = together(call, comm, () => windows.windowMaxima(comm.handle, [handle, -handle, ...values]));
+  const [high, low, ...maxima] = together(call, comm, () =>
+    windows.windowMaxima(comm.handle, [handle, -handle, ...values]),
+  );
   if (high === -low) return maxima;
   const types = `${DATATYPE_NAMES[-low]} on one and ${DATATYPE_NAMES[high]} on another`;
   throw typeError(call, `every rank must give the same kind of array, but it holds ${types}`, 'ERR_INVALID_ARG_VALUE');
@@ -66,4 +68,12 @@ export function exchangeLengths(call: string, comm: CommInfo, type: TypeInfo, ow
     throw new MpiError('MPI_ERR_NO_MEM', `${call}: ${problem}`);
   }
   return most === -least ? own : together(call, comm, () => windows.windowLengths(comm.handle, own));
+}
+
+/** @internal MPICH makes a shared window across hosts without a word, and it is not shared. */
+export function requireOneHost(call: string, comm: CommInfo): void {
+  const here = together(call, comm, () => windows.ranksOnHost(comm.handle));
+  if (here === comm.size) return;
+  const problem = `only ${here} of the ${comm.size} ranks of ${comm.label} are on this host`;
+  throw new MpiError('MPI_ERR_RMA_SHARED', `${call}: ${problem}; use a communicator from splitShared()`);
 }

@@ -11,7 +11,15 @@ import { local, mpi, together } from '../native/mpi.ts';
 import { pin } from '../native/pin.ts';
 import type { TypeInfo } from '../native/typemap.ts';
 import { windows } from '../native/window.ts';
-import { agree, exchangeLengths, type Lengths, requireSameComponent, shiftedError, statedLengths } from './agreement.ts';
+import {
+  agree,
+  exchangeLengths,
+  type Lengths,
+  requireOneHost,
+  requireSameComponent,
+  shiftedError,
+  statedLengths,
+} from './agreement.ts';
 import { Attachments } from './dynamic.ts';
 import { free, register } from './free.ts';
 import { arrayOver, ownsMemory } from './memory.ts';
@@ -107,6 +115,7 @@ export function allocate(
   const length = integer(call, 'length', givenLength, 0, lengthLimit(type));
   const stated = statedLengths(call, useIntra(call, given, 'comm'), lengths, length);
   const comm = useIntra(call, given, 'comm');
+  if (shared && stated === undefined) requireOneHost(call, comm);
   const bytes = length * type.size;
   const handle = together(call, comm, () => windows.windowAllocate(comm.handle, bytes, type.size, entries, shared));
   const window = sized(call, opened(call, handle, flavor, comm, kind.allocate(0)), length, stated);

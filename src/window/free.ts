@@ -13,13 +13,14 @@ import { epochError, type WindowState } from './state.ts';
 
 /** The windows that MPI has not freed. This holds their memory and origin buffers when the program drops them. */
 const living = new Set<WindowState>();
-let watchesFinalize = false;
+let watchesExit = false;
+let exiting = false;
 
 /** @internal */
 export function register(window: WindowState): void {
   living.add(window);
-  if (!watchesFinalize) beforeFinalize(freeLeftovers);
-  watchesFinalize = true;
+  if (!watchesExit) process.prependListener('exit', () => (exiting = true));
+  watchesExit = true;
 }
 
 function arraysUsedBy(window: WindowState): TypedArray[] {
@@ -43,25 +44,28 @@ function borrowerOf(window: WindowState): string | undefined {
 // Their epochs have ended, so these have only to be collected.
 function collectRequests(window: WindowState): void {
   const isOwn = ({ what }: { what: Description }) => (what as Partial<Access>).window === window.handle;
-  for (let own; (own = activeRequests().filter(isOwn)).length > 0; ) mpi.complete(TEST_SOME, own);
+  for (let own; (own = activeRequests().filter(isOwn)).length > 0;) mpi.complete(TEST_SOME, own);
 }
 
-/** Readies the window for MPI_Win_free, or gives the error that says why that would not be safe. */
-function retire(call: string, window: WindowState): Error | undefined {
+/** The error that says why MPI_Win_free would not be safe now, if it would not. */
+function obstacleTo(call: string, window: WindowState): Error | undefined {
   if (window.owesFence) return epochError(call, 'the body of withFence() is still running');
   const open = openAccess(window) ?? (window.origins && EXPOSED);
   if (open) return epochError(call, open);
   collectRequests(window);
   const borrower = borrowerOf(window);
-  if (borrower) return stateError(call, borrower, 'ERR_MPI_WINDOW_IN_USE');
-  if (detachArrays(window)) return undefined;
+  return borrower === undefined ? undefined : stateError(call, borrower, 'ERR_MPI_WINDOW_IN_USE');
+}
+
+function escapedError(call: string): Error {
   const problem = "the window's ArrayBuffer was transferred or marked as untransferable, so its memory cannot be freed";
   return stateError(call, `${problem}; use a copy from slice() for that`, 'ERR_MPI_WINDOW_IN_USE');
 }
 
 function freeNow(window: WindowState): void {
-  const obstacle = retire('free', window);
+  const obstacle = obstacleTo('free', window);
   if (obstacle) throw obstacle;
+  if (!detachArrays(window)) throw escapedError('free');
   window.freed = true;
   mpi.closed('window', window);
   mpi.other(window.collective('free'), () => windows.windowFree(window.handle));
@@ -70,21 +74,30 @@ function freeNow(window: WindowState): void {
 }
 
 // Freeing waits for the ranks that still reach this one, which MPICH no longer serves once it is in MPI_Finalize.
-function freeLeftovers(): void {
+// Open MPI unmaps a window's memory there, so no array over it may outlast this.
+beforeFinalize(() => {
+  if (windows.windowsInWorkers() > 0) {
+    const problem = 'a running Worker still has a window; free it there, or end the Worker, first';
+    throw stateError('finalize', problem, 'ERR_MPI_WINDOW_IN_USE');
+  }
   const leftovers = [...living].reverse();
   // Another rank may be waiting for one of these locks.
   for (const window of leftovers) unlockEverything('finalize', window);
-  for (const window of leftovers) {
-    if (window.owesFence) closeEverything('finalize', window);
-    const obstacle = retire(`freeing ${window.label}`, window);
-    // The other ranks would wait for this one for ever.
-    if (obstacle && window.comm.size > 1) throw obstacle;
-    window.freed = true;
-    detachArrays(window);
-    if (obstacle) continue;
-    local('finalize', () => windows.windowFree(window.handle));
-    living.delete(window);
-  }
+  for (const window of leftovers) freeLeftover(window);
+});
+
+function freeLeftover(window: WindowState): void {
+  const call = `freeing ${window.label}`;
+  if (window.owesFence) closeEverything('finalize', window);
+  const obstacle = obstacleTo(call, window);
+  // The other ranks would wait for this one for ever.
+  if (obstacle && window.comm.size > 1) throw obstacle;
+  // At exit, none of the program's code will run again.
+  if (!detachArrays(window) && !exiting) throw escapedError(call);
+  window.freed = true;
+  if (obstacle) return;
+  local('finalize', () => windows.windowFree(window.handle));
+  living.delete(window);
 }
 
 /** @internal */

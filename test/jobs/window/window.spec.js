@@ -3,7 +3,8 @@ import { fileURLToPath } from 'node:url';
 import { expect } from 'chai';
 import { launch } from 'tsmpi/testing';
 import { execute, useScratchFolder } from '../launch/command.js';
-import { currentBuild, expectNoEscape } from './checks.js';
+import { build } from '../setup/command.js';
+import { expectNoEscape } from './escapes.js';
 
 const program = (name) => fileURLToPath(new URL(`programs/${name}`, import.meta.url));
 const run = (name, options) => launch(program(name), { ranks: 2, timeoutMs: 50_000, ...options });
@@ -15,7 +16,6 @@ function expectSuccess(job, output) {
 }
 
 describe('windows in a job', () => {
-  const build = currentBuild();
   const scratch = useScratchFolder();
 
   for (const scope of ['fence', 'asyncFence', 'lock', 'exposure']) {
@@ -52,8 +52,14 @@ describe('windows in a job', () => {
     expect(job.code).to.equal(0);
   });
 
+  it("refuses to finalize under a running Worker's window", async () => {
+    const job = await run('worker.js', { args: ['finalize'] });
+    expect(job).to.include({ timedOut: false }).and.not.include({ code: 0 });
+    expect(outputOf(job).join()).to.include('a running Worker still has a window');
+  });
+
   describe('with a rank in C', () => {
-    before(() => execFileSync(build.compiler, [program('mixed.c'), '-o', scratch('mixed')]));
+    before(() => execFileSync(build.foundWith.MPICC ?? 'mpicc', [program('mixed.c'), '-o', scratch('mixed')]));
     const node = ['-n', '1', process.execPath, program('mixed.js')];
     const mixed = (...flags) => execute([build.launcher, ...flags, ...node, ':', '-n', '1', scratch('mixed')]);
     const setsComponent = build.family === 'openmpi' && build.version.startsWith('4.');

@@ -36,8 +36,6 @@ for (const [name, route] of Object.entries(routes)) {
 
 const touch = () => taken.forEach((buffer) => buffer?.byteLength && new Uint8Array(buffer).fill(1));
 touch();
+console.log(JSON.stringify(outcomes));
 init().finalize();
-setImmediate(() => {
-  touch();
-  console.log(JSON.stringify(outcomes));
-});
+setImmediate(touch);

@@ -13,8 +13,12 @@ function work() {
 const scopes = {
   fence: () => win.withFence(work),
   asyncFence: () => win.withFence(async () => work()),
-  // Rank 0 makes no MPI call, so some libraries cannot give up the lock on it.
-  lock: () => (world.rank === 0 ? Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0) : win.withLock(0, work)),
+  lock() {
+    if (world.rank === 1) return win.withLock(0, () => (world.barrier(), work()));
+    world.barrier();
+    // While rank 0 makes no MPI call, some libraries cannot give up the lock on it.
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0);
+  },
   exposure: () => win.withExposure([0, 1], () => win.withAccess([0, 1], work)),
 };
 

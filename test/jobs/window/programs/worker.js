@@ -1,4 +1,4 @@
-// A Worker uses a window, and is ended with accesses incomplete.
+// A Worker uses a window, and is ended with accesses incomplete. With "finalize", it is left running instead.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { isMainThread, parentPort, Worker } from 'node:worker_threads';
@@ -11,7 +11,8 @@ const LENGTH = 1 << 20;
 if (isMainThread) {
   const worker = new Worker(new URL(import.meta.url));
   await once(worker, 'message');
-  await worker.terminate();
+  if (process.argv[2] === 'finalize') init().finalize();
+  await (process.argv[2] ? once(worker, 'exit') : worker.terminate());
   world.barrier();
   console.log('survived');
 } else {
@@ -30,5 +31,5 @@ if (isMainThread) {
   win.put(new Int32Array(LENGTH), other);
   win.get(new Int32Array(LENGTH), other, { offset: LENGTH });
   parentPort.postMessage('ready');
-  setInterval(() => {}, 1000);
+  setInterval(() => win.local[0], 1);
 }
