@@ -17,7 +17,7 @@ for (const key of keys) {
   while (rank < splitters.length && key >= splitters[rank]) rank++;
   buckets[rank].push(key);
 }
-const sorted = world.ragged.alltoall(buckets.map((bucket) => Uint32Array.from(bucket))).data.sort();
+const sorted = world.ragged.alltoall(buckets.map((bucket) => new Uint32Array(bucket))).data.sort();
 
 const ascends = (array: Uint32Array) => array.every((key, i) => i === 0 || array[i - 1] <= key);
 const checksum = (array: Uint32Array) =>

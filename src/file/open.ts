@@ -8,6 +8,7 @@ import { integer, oneOf, optionsOf } from '../data/arguments.ts';
 import type { Info } from '../data/strings.ts';
 import type { InfoEntries } from '../native/addon.ts';
 import type { OtherCall } from '../native/descriptions.ts';
+import type { MpiError } from '../native/errors.ts';
 import { systemError, withSystemErrors } from '../native/file-errors.ts';
 import { fileCall } from '../native/file.ts';
 import { agree, differenceError, fingerprint } from './agree.ts';
@@ -129,7 +130,9 @@ function openInMpi(what: OtherCall, comm: Communicator, opening: Opening, readab
       });
       return handle;
     } catch (error) {
-      if (i + 1 === names.length) throw error;
+      if (i + 1 < names.length) continue;
+      if (readable || (error as MpiError).code !== 'MPI_ERR_ACCESS') throw error;
+      throw systemError(what, 'EACCES', '; this MPI needs permission to read a file that it writes');
     }
   }
 }
@@ -165,9 +168,10 @@ export function open(
 
     const what: OtherCall = { ...alone(call, opening), comm: stateOf(call, comm) };
     const { place, mode, descriptor, shortcut, device } = opening;
-    const handle = openInMpi(what, comm, opening, low[0] === 1);
+    const readable = low[0] === 1;
+    const handle = openInMpi(what, comm, opening, readable);
     const view = { layout: wholeFile(), unit: 1, sameView: true, canShare: false, position: 0 };
-    const usage = { requests: new Set<never>(), bytesInFlight: 0, closed: false };
+    const usage = { readable, requests: new Set<never>(), bytesInFlight: 0, closed: false };
     return register({ handle, place, mode, comm, descriptor: descriptor!, shortcut, device, ...view, ...usage }, what);
   } catch (error) {
     (opening as Opening | undefined)?.undo();

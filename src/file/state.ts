@@ -32,6 +32,8 @@ export interface FileState {
   readonly shortcut: number | undefined;
   /** It is a device, and has no size. */
   readonly device: boolean;
+  /** The system lets the library read it, which ROMIO does to write around gaps. */
+  readonly readable: boolean;
   /** Nonblocking accesses that MPI still works on, or whose failure the program may not have seen. */
   readonly requests: Set<Task>;
   /** The bytes of the nonblocking writes under way. */

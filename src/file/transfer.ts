@@ -102,7 +102,7 @@ export function claimEnd(call: string, file: FileState, bytes: number): number {
  * reports a failure, so a write takes it when the disk might not hold as much again from every rank.
  */
 export function needsCare({ file, writing, bytes, position }: Transfer): boolean {
-  if (file.device || bytes.count > CALL_LIMIT) return true;
+  if (file.device || !file.readable || bytes.count > CALL_LIMIT) return true;
   if (!writing || bytes.count === 0) return false;
   const end = file.layout.end(position, bytes.count);
   const needed = Math.max(end - file.layout.end(position, 0), (bytes.count + file.bytesInFlight) * file.comm.size);
