@@ -1,10 +1,12 @@
 // Keeps memory in place while MPI has its address and JavaScript can run. Holding a reference is not enough: a buffer
 // can be transferred or resized.
 import { bufferOf, intrinsic, type TypedArray } from './arrays.ts';
+import { guardDetaching, mustStayUnmarked } from './detaching.ts';
 import { typeError } from './errors.ts';
 
 const isResizable = intrinsic<ArrayBufferLike, boolean>(ArrayBuffer.prototype, 'resizable');
 const pinned = new WeakSet<object>();
+let guarded = false;
 
 /** Makes the array's buffer untransferable, for good, or throws if it could still move. */
 export function pin(call: string, array: TypedArray): void {
@@ -20,7 +22,9 @@ function pinBuffer(call: string, array: TypedArray): void {
         'MPI keeps the address of this buffer, so it cannot be a resizable ArrayBuffer; copy it with slice()';
       throw typeError(call, problem, 'ERR_MPI_RESIZABLE_BUFFER');
     }
-    process.getBuiltinModule('node:worker_threads').markAsUntransferable(buffer);
+    if (!guarded) guardDetaching((other) => pinned.has(other));
+    guarded = true;
+    if (!mustStayUnmarked(buffer)) process.getBuiltinModule('node:worker_threads').markAsUntransferable(buffer);
   }
   pinned.add(buffer).add(array);
 }
