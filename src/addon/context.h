@@ -52,5 +52,7 @@ struct Context {
 // The Workers that use MPI now.
 inline std::mutex workersMutex;
 inline std::vector<Context*> workers;
+// The program has asked to finalize, although MPI still runs.
+inline std::atomic<bool> workersShutOut{false};
 
 }  // namespace tsmpi

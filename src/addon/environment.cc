@@ -5,10 +5,13 @@
 #include <unistd.h>
 
 #include <chrono>
+#include <cstdio>
 #include <ctime>
+#include <future>
 #include <thread>
 
 #include "buffer.h"
+#include "escort.h"
 #include "values.h"
 
 namespace tsmpi {
@@ -60,11 +63,24 @@ Napi::Value init(Context&, const Arguments& a) {
 // The level that MPI provides, from 0 to 3, or -1 before it has started.
 Napi::Value providedThreadLevel(Context&, const Arguments& a) { return number(a, threadLevel.load()); }
 
+// Workers that ended with requests that MPI cannot cancel. `workersMutex` guards it.
+std::vector<Context*> ended;
+
+void reapEnded() {
+  for (Context* worker : ended) worker->requests.reap();
+  const auto finished = [](Context* worker) { return !worker->requests.anyActive(); };
+  ended.erase(std::remove_if(ended.begin(), ended.end(), finished), ended.end());
+}
+
 // Runs when a Worker ends, while its buffers still exist.
 void detachWorker(void* data) {
   Context& context = *static_cast<Context*>(data);
   const std::lock_guard lock(workersMutex);
-  if (phase == Phase::Running) context.requests.abandon();
+  if (phase == Phase::Running) {
+    context.requests.abandon();
+    ended.push_back(&context);
+    reapEnded();
+  }
   context.messages.clear();
   context.comms.clear();
   context.groups.clear();
@@ -92,8 +108,29 @@ Napi::Value attachThread(Context& context, const Arguments& a) {
   return {};
 }
 
-// Refuses with REFUSED_IN_USE if a Worker stays inside MPI.
-Napi::Value finalize(Context& context, const Arguments&) {
+Napi::Value shutOutWorkers(Context&, const Arguments&) {
+  workersShutOut = true;
+  return {};
+}
+
+// MPI_Finalize would wait for buffered sends without a word. There is no telling a late receiver from none, so this
+// waits too, but says why.
+void deliverBuffered(const std::string& notice) {
+  std::promise<void> delivered;
+  std::thread watchdog([&notice, done = delivered.get_future()] {
+    if (done.wait_for(2s) == std::future_status::timeout) std::fputs(notice.c_str(), stderr);
+  });
+  void* address;
+  int size;
+  // It may fail, if no buffer is attached.
+  MPI_Buffer_detach(&address, &size);
+  delivered.set_value();
+  watchdog.join();
+}
+
+// (Hydra's socket if the process is exiting or -1, what to say if buffered sends are slow). Refuses with
+// REFUSED_IN_USE if a Worker stays inside MPI.
+Napi::Value finalize(Context& context, const Arguments& a) {
   if (context.worker) fail(MPI_ERR_OTHER);
   // MPICH warns of datatypes that were never freed.
   context.requests.freeIdle();
@@ -103,6 +140,12 @@ Napi::Value finalize(Context& context, const Arguments&) {
   const auto idle = [](Context* worker) { return !worker->busy; };
   if (!waitUntil(2s, [&] { return std::all_of(workers.begin(), workers.end(), idle); })) fail(REFUSED_IN_USE);
   for (Context* worker : workers) worker->requests.abandon();
+  deliverBuffered(toString(a[1]));
+  reapEnded();
+  const auto unfinished = [](Context* thread) { return thread->requests.anyActive(); };
+  const bool leftovers =
+      unfinished(&context) || !ended.empty() || std::any_of(workers.begin(), workers.end(), unfinished);
+  if (leftovers && toInt(a[0]) >= 0) escortFinalize(toInt(a[0]));
   check(MPI_Finalize());
   return {};
 }
@@ -197,6 +240,7 @@ const Chapter chapter{anytime<setFrame>("setFrame"),
                       anytime<init>("init"),
                       anytime<providedThreadLevel>("providedThreadLevel"),
                       cold<attachThread>("attachThread"),
+                      anytime<shutOutWorkers>("shutOutWorkers"),
                       cold<finalize>("finalize"),
                       anytime<abortJob>("abort"),
                       anytime<blockOutput>("blockOutput"),

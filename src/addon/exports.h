@@ -32,7 +32,7 @@ class Admission {
     if (context.inClosure) fail(REFUSED_IN_CLOSURE);
     // Finalizing sets the phase and then reads `busy`, so one side always sees the other.
     if (context.worker) context.busy = true;
-    if (phase != Phase::Running) {
+    if (phase != Phase::Running || (context.worker && workersShutOut)) {
       context.busy = false;
       fail(REFUSED_FINALIZED);
     }

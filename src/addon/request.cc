@@ -40,6 +40,20 @@ void Requests::freeIdle() {
   }
 }
 
+void Requests::reap() {
+  for (Slot& slot : slots_) {
+    int done = 0;
+    if (slot.used && slot.active && (MPI_Test(&slot.request, &done, MPI_STATUS_IGNORE) != MPI_SUCCESS || done)) {
+      slot.active = false;
+    }
+  }
+  freeIdle();
+}
+
+bool Requests::anyActive() const {
+  return std::any_of(slots_.begin(), slots_.end(), [](const Slot& slot) { return slot.used && slot.active; });
+}
+
 namespace {
 
 // Retires a completed request and writes its outcome.

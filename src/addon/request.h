@@ -69,6 +69,9 @@ class Requests {
   void abandon();
   // Frees the persistent requests that are not under way.
   void freeIdle();
+  // After abandon(): lets go of what MPI has finished with since.
+  void reap();
+  bool anyActive() const;
 
   // Reused by every completion call.
   std::vector<int> listed, finished;

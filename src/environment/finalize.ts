@@ -1,5 +1,6 @@
 // MPI-3.1 §8.7.
-import { abortJob, report, showThrown } from '../native/abort.ts';
+import { abortJob, report, showThrown, signed } from '../native/abort.ts';
+import { addon } from '../native/addon.ts';
 import { describe } from '../native/descriptions.ts';
 import { stateError } from '../native/errors.ts';
 import {
@@ -14,11 +15,14 @@ import {
 } from '../native/gate.ts';
 import { TEST_SOME } from '../native/layout.ts';
 import { local, mpi } from '../native/mpi.ts';
-import { activeRequests } from '../native/pending.ts';
+import { activeRequests, requests } from '../native/pending.ts';
 import type { Task } from '../request/task.ts';
+import { hydraSocket } from './hydra.ts';
 
 /** How long requests that nobody waited for get to complete. */
 const GRACE_MS = 200;
+/** How long an exception gets to come out after it has passed through `finalize`. */
+const UNWINDING_MS = 2000;
 const LISTED = 10;
 let finalized = false;
 
@@ -35,54 +39,68 @@ function testUntil(deadline: number): Task[] {
   return pending as Task[];
 }
 
-function settleRequests(quiet: boolean): void {
+/** Gives this thread's requests a moment to complete, and lists those that do not. */
+export function reportPending(subject: string): Task[] {
   const pending = testUntil(Date.now() + GRACE_MS);
-  if (pending.length === 0) return;
+  if (pending.length === 0) return pending;
   const lines = pending.slice(0, LISTED).map(({ what }) => `\n  ${describe(what)}`);
   if (pending.length > LISTED) lines.push(`\n  and ${pending.length - LISTED} more`);
-  if (!quiet)
-    report(`is finalizing with ${pending.length} pending request${pending.length === 1 ? '' : 's'}:${lines.join('')}`);
-  for (const task of pending) {
-    // Whoever awaits one learns why; a request that nobody awaits has just been reported.
-    task.reject(finalizedError(task.what.call));
-    mpi.cancel(task);
-  }
-  mpi.complete(TEST_SOME, pending);
+  report(`${subject} with ${pending.length} pending request${pending.length === 1 ? '' : 's'}:${lines.join('')}`);
+  return pending;
 }
 
-/** With `failing`, the process is ending in an error and has no peers, so nothing is checked or reported. */
-export function finalizeNow(failing = false): void {
+function settleRequests(quiet: boolean): void {
+  for (const task of quiet ? (activeRequests() as Task[]) : reportPending('is finalizing')) {
+    // Whoever awaits one learns why; a request that nobody awaits has just been reported.
+    task.reject(finalizedError(task.what.call));
+    if (task.active) mpi.cancel(task);
+  }
+  const left = activeRequests();
+  if (left.length > 0) mpi.complete(TEST_SOME, left);
+}
+
+/** A process that is 'failing' ends in an error and has no peers, so nothing is checked or reported. */
+export function finalizeNow(state: 'living' | 'exiting' | 'failing'): void {
   setPhase('running');
   try {
-    if (!failing) {
+    if (state !== 'failing') {
       runDeferred();
       mpi.finalizing();
     }
-    settleRequests(failing);
+    settleRequests(state === 'failing');
     runLastSteps();
-    local('finalize', (addon) => addon.finalize());
+    endMpi(state === 'exiting' ? hydraSocket : -1);
     finalized = true;
-  } catch (error) {
-    if ((error as { code?: string }).code !== 'ERR_INVALID_STATE') throw error;
-    throw stateError('finalize', 'a Worker is still inside a blocking MPI call; let it finish first');
   } finally {
     setPhase('finalized');
   }
 }
 
+function endMpi(socket: number): void {
+  const notice = signed("cannot finalize until the messages that it sent with mode 'buffered' are received");
+  try {
+    local('finalize', (addon) => addon.finalize(socket, notice));
+  } catch (error) {
+    if ((error as { code?: string }).code !== 'ERR_INVALID_STATE') throw error;
+    throw stateError('finalize', 'a Worker is still inside a blocking MPI call; let it finish first');
+  }
+}
+
 /**
- * Closes MPI to the program at once, and finalizes when the running code has returned to the event loop or exited.
- * This call may be in a `finally` or a `using`, with an exception unwinding that must abort the job instead.
+ * Closes MPI to the program at once, and finalizes at exit, or after a while if the process lives on. This call may be
+ * in a `finally` or a `using`, with an exception unwinding, perhaps through awaits, that must abort the job instead.
  */
 export function finalizeSoon(): void {
   if (isInClosure()) throw closureError('finalize');
   if (currentPhase() !== 'running') return;
   setPhase('finalized');
-  setImmediate(() => {
+  addon.shutOutWorkers();
+  setTimeout(() => {
     try {
-      if (!finalized && !exitWillFail()) finalizeNow();
+      // A request that cannot complete could block MPI_Finalize, which only an exiting process can get out of.
+      if (!finalized && !exitWillFail() && requests.active === 0) finalizeNow('living');
     } catch (error) {
       abortJob(1, `could not finalize:\n${showThrown(error)}`);
     }
-  });
+  }, UNWINDING_MS).unref();
 }

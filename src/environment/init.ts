@@ -6,11 +6,15 @@ import { currentPhase, enter, finalizedError } from '../native/gate.ts';
 import { startThread, THREAD_LEVELS, type ThreadLevel } from '../native/start.ts';
 import { markWorker } from '../request/blocking.ts';
 import { loadDiagnostics } from './diagnostics.ts';
-import { superviseExit } from './exit.ts';
+import { superviseExit, superviseLaunch } from './exit.ts';
 import { keepOutput } from './output.ts';
 import { makeUniverse, type Universe } from './universe.ts';
+import { answerWorkers, superviseWorkerExit } from './worker-exit.ts';
 
+const worker = !process.getBuiltinModule('node:worker_threads').isMainThread;
 let universe: Universe | undefined;
+
+if (!worker) superviseLaunch();
 
 function again(running: Universe, level: ThreadLevel | undefined): Universe {
   if (currentPhase() === 'finalized') throw finalizedError('init');
@@ -34,12 +38,19 @@ export function init(options?: { threads?: ThreadLevel }): Universe {
   const level = threads === undefined ? undefined : oneOf('init', 'threads', threads, THREAD_LEVELS);
   if (universe !== undefined) return again(universe, level);
 
-  const worker = !process.getBuiltinModule('node:worker_threads').isMainThread;
-  const provided = startThread(worker, level ?? 'funneled', DATATYPE_NAMES, OPERATIONS);
-  if (worker) markWorker();
-  else {
+  if (!worker) {
     superviseExit();
+    // When Open MPI's ob1 copies straight between two ranks' buffers, it writes all of a message that is too long,
+    // past the end of the receive buffer. Its other protocol stops at the end.
+    process.env.OMPI_MCA_pml_ob1_max_rdma_per_request ??= '0';
+  }
+  const provided = startThread(worker, level ?? 'funneled', DATATYPE_NAMES, OPERATIONS);
+  if (worker) {
+    markWorker();
+    superviseWorkerExit();
+  } else {
     keepOutput();
+    if (provided === 'multiple') answerWorkers();
   }
   universe = makeUniverse(provided, worker);
   loadDiagnostics(universe, worker);

@@ -36,7 +36,8 @@ export interface Addon {
   init(threadLevel: number): number;
   providedThreadLevel(): number;
   attachThread(worker: boolean, datatypes: readonly string[], operations: readonly string[]): void;
-  finalize(): void;
+  shutOutWorkers(): void;
+  finalize(hydraSocket: number, slowNotice: string): void;
   abort(status: number): never;
   blockOutput(): void;
   describeLibrary(): LibraryFacts;
