@@ -35,3 +35,6 @@ export function useScratchFolder() {
   after(() => rmSync(folder, { recursive: true, force: true }));
   return (name = '') => join(folder, name);
 }
+
+/** The last line that a command printed. */
+export const lastLine = ({ stdout }) => stdout.trimEnd().split('\n').at(-1);

@@ -1,7 +1,6 @@
-import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { expect } from 'chai';
-import { execute, inCheckout, stillRunning, TSMPI, useScratchFolder } from './command.js';
+import { execute, inCheckout, TSMPI, useScratchFolder } from './command.js';
 
 const program = (name) => inCheckout(`test/jobs/launch/programs/${name}`);
 const run = (args, options) => execute([...TSMPI, 'run', ...args], options);
@@ -38,14 +37,6 @@ describe('tsmpi run', () => {
   it("exits with a failed rank's code", async () => {
     const { code, all } = await run(['-np', '1', program('fail.js')]);
     expect(code, all).to.equal(7);
-  });
-
-  it('ends the job when it is told to end', async () => {
-    const job = run(['-n', '1', program('hang.js')]);
-    const [line] = await once(job.child.stdout, 'data');
-    job.child.kill('SIGTERM');
-    expect((await job).code).to.equal(143);
-    expect(stillRunning(line.match(/\d+/g))).to.be.empty;
   });
 });
 

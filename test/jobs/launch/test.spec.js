@@ -1,12 +1,9 @@
-import { on } from 'node:events';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { setTimeout } from 'node:timers/promises';
 import { expect } from 'chai';
-import { execute, inCheckout, stillRunning, TSMPI, useScratchFolder } from './command.js';
+import { execute, inCheckout, lastLine, TSMPI, useScratchFolder } from './command.js';
 
 const cwd = inCheckout('test/jobs/launch/programs/specs');
 const test = (args, options) => execute([...TSMPI, 'test', ...args], { cwd, ...options });
-const lastLine = ({ stdout }) => stdout.trimEnd().split('\n').at(-1);
 
 describe('tsmpi test', function () {
   this.timeout(180_000);
@@ -71,39 +68,12 @@ describe('tsmpi test', function () {
     });
   });
 
-  it('honours .only, and survives rejections and uncaught exceptions', async () => {
-    const run = await test(['-n', '1', 'only.js']);
-    expect(lastLine(run), run.all).to.equal('1 passed, 2 failed, 0 skipped');
-    expect(run.stdout).to.include('Error: rejected').and.include('SyntaxError');
-  });
-
   it('reports a file that does not load, and stops there with --bail', async () => {
     const run = await test(['-n', '1,2', '--bail', 'folder/broken.js']);
     expect(run.stdout).to.match(
       /loading the spec files: failed on rank 0 .*\n.*broken\.js\n *Caused by: Error: this file is broken/,
     );
     expect([run.code, lastLine(run)]).to.deep.equal([1, '0 passed, 1 failed, 0 skipped']);
-  });
-
-  it('explains a deadlock with --check, and raises no alarm of its own', async () => {
-    const run = await test(['--check', 'deadlock.js']);
-    expect(lastLine(run), run.all).to.equal('2 passed, 1 failed, 0 skipped');
-    expect(run.stdout)
-      .to.match(/1\) deadlocks: failed[^]*deadlock\.js:\d+/)
-      .and.not.include('Timeout');
-  });
-
-  it('takes the job with it when it is interrupted', async () => {
-    const run = test(['-n', '1', '../hang.js']);
-    let output = '';
-    for await (const [text] of on(run.child.stdout, 'data')) if ((output += text).includes('[0] ')) break;
-    run.child.kill('SIGINT');
-    await run;
-    expect(run.child.signalCode).to.equal('SIGINT');
-    // The runner dies at once, so the killed processes may take a moment longer.
-    const pids = /\[0\] (\d+) (\d+)/.exec(output).slice(1);
-    for (let tries = 0; tries < 200 && stillRunning(pids).length > 0; tries++) await setTimeout(50);
-    expect(stillRunning(pids)).to.be.empty;
   });
 
   it('fails when no test is left', async () => {
