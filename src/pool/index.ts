@@ -3,7 +3,7 @@
  *
  * @module tsmpi/pool
  */
-import { Communicator } from '../index.ts';
+import { Communicator, Intercommunicator } from '../index.ts';
 import { typeError, wrongType } from '../native/errors.ts';
 import { coordinate, type Pool, type Tasks } from './coordinator.ts';
 import { localWorker } from './dispatcher.ts';
@@ -29,7 +29,9 @@ export async function withPool<K extends Tasks, R>(
   tasks: K,
   main: (pool: Pool<K>) => R | Promise<R>,
 ): Promise<R | undefined> {
-  if (!(comm instanceof Communicator)) throw wrongType('withPool', 'comm', 'a Communicator', comm);
+  if (!(comm instanceof Communicator) || comm instanceof Intercommunicator) {
+    throw wrongType('withPool', 'comm', 'an intracommunicator, such as init().world', comm);
+  }
   const names = namesOf(tasks);
   if (typeof main !== 'function') throw wrongType('withPool', 'main', 'a function', main);
   if (comm.size === 1) return coordinate(localWorker(tasks), names, main);

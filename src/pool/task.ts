@@ -24,7 +24,7 @@ export class TaskError extends Error {
     const attempts = where.attempts > 1 ? ` after ${where.attempts} attempts` : '';
     super(`task "${where.task}" failed${input} on rank ${where.rank}${attempts}: ${summary}`, { cause: thrown });
     ({ task: this.task, rank: this.rank, attempts: this.attempts, index: this.index } = where);
-    const frames = thrown instanceof Error ? (thrown.stack?.match(/^ +at .*/gm) ?? []) : [];
+    const frames = thrown instanceof Error ? (String(thrown.stack).match(/^ +at .*/gm) ?? []) : [];
     if (frames.length > 0) this.stack = [`TaskError: ${this.message}`, ...frames].join('\n');
   }
 

@@ -1,6 +1,6 @@
 // Values to bytes and back, with errors fit for users.
 import { kindOf } from '../../native/arrays.ts';
-import { show, stateError, typeError, wrongType } from '../../native/errors.ts';
+import { rangeError, show, stateError, typeError, wrongType } from '../../native/errors.ts';
 import { aboutToFill } from '../../native/pages.ts';
 import type { OutgoingBuffers } from './codec-buffers.ts';
 import { decode } from './codec-decode.ts';
@@ -34,6 +34,9 @@ function writeClone(call: string, name: string, out: Writer, value: unknown, buf
   try {
     encode(out, value, buffers);
   } catch (error) {
+    if (error instanceof RangeError && error.message.includes('call stack')) {
+      throw rangeError(call, `"${name}" is nested too deeply to be cloned`, 'ERR_NOT_CLONEABLE');
+    }
     if (!(error instanceof Uncloneable)) throw error;
     throw typeError(call, `"${name}${error.path}" is ${error.message}, which cannot be cloned`, 'ERR_NOT_CLONEABLE');
   }

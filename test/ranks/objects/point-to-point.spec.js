@@ -158,7 +158,7 @@ describe('objects, point to point', () => {
     }
     let deep = [];
     for (let i = 0; i < 1e5; i++) deep = [deep];
-    assert.throws(() => objects.send(deep, next), RangeError);
+    assert.throws(() => objects.send(deep, next), { code: 'ERR_NOT_CLONEABLE', message: /nested too deeply/ });
     expect(objects.sendrecv('after', next, previous).value).to.equal('after');
   });
 

@@ -61,6 +61,10 @@ describe('the pool', () => {
     expect([echoes, naps.map(({ ms }) => ms), none]).to.deep.equal([range(100), [20, 0, 5, 0], []]);
   });
 
+  itPools('takes one map as the input of another', async (pool) => {
+    expect(await collect(pool.map('echo', pool.map('echo', range(20))))).to.deep.equal(range(20));
+  });
+
   itPools('uses every worker, and queues nothing behind a long task', async (pool) => {
     const first = await Promise.all(range(pool.workers).map(() => pool.submit('nap', 0)));
     expect(first.map(({ rank }) => rank)).to.have.members(world.size === 1 ? [0] : range(world.size).slice(1));
