@@ -24,9 +24,13 @@ const IDENTIFYING = [
 export function pmiSocket(env: NodeJS.ProcessEnv): number | undefined {
   if (!env.PMI_FD) return undefined;
   try {
+    // After a stat of a socket without `bigint`, Node 20 stops resolving symbolic links in imports.
+    const exact = { bigint: true } as const;
     // Deno's fstat knows only the files that Deno opened.
-    const stats = process.versions.deno ? statSync(`/dev/fd/${env.PMI_FD}`) : fstatSync(Number(env.PMI_FD));
-    return stats.isSocket() ? stats.ino : undefined;
+    const stats = process.versions.deno
+      ? statSync(`/dev/fd/${env.PMI_FD}`, exact)
+      : fstatSync(Number(env.PMI_FD), exact);
+    return stats.isSocket() ? Number(stats.ino) : undefined;
   } catch {
     return undefined;
   }
