@@ -13,6 +13,7 @@ interface Command {
 const commands = new Map<string, () => Promise<Command>>([
   ['build', () => import('./build.ts')],
   ['doctor', () => import('./doctor.ts')],
+  ['report', () => import('./report.ts')],
   ['run', () => import('./run.ts')],
   ['test', () => import('./test.ts')],
 ]);

@@ -1,1 +1,1 @@
-export {};
+export { span } from './span.ts';

@@ -18,7 +18,7 @@ interface Notices {
   closed(kind: ResourceKind, key: object): void;
   /** MPI is about to be finalized, and still works. Pending requests have not yet been reported or cancelled. */
   finalizing(): void;
-  /** The job is about to be aborted. MPI must not be called. */
+  /** The job is about to end in failure. MPI must not be called. */
   aborting(): void;
 }
 

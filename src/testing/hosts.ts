@@ -1,4 +1,5 @@
 // Reads host lists and host files, and places ranks on the hosts. Left to themselves, the launchers disagree on both.
+import { decodeText } from './decode.ts';
 import { invalid, refusal } from './errors.ts';
 
 /** A host, and how many ranks it takes, if that was given. */
@@ -34,8 +35,7 @@ export function parseHosts(what: string, entries: unknown): Host[] {
 
 /** Reads a host file in Open MPI's or MPICH's form: a host a line, and comments after `#`. */
 export function parseHostFile(path: string, bytes: Buffer): Host[] {
-  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
-  const lines = new TextDecoder(encoding).decode(bytes).split(/\r\n?|\n/);
+  const lines = decodeText(bytes).split(/\r\n?|\n/);
   const hosts = lines.flatMap((line, index) => {
     const entry = line.replace(/#.*|\bmax[-_]slots\s*=\s*\d+/gi, '').trim();
     return entry ? parseHost(`${path}, line ${index + 1},`, entry) : [];

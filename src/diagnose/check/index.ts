@@ -1,12 +1,7 @@
 // Check mode: finds the mistakes that MPI answers with a hang or with wrong data. docs/debugging.md describes it.
-import { readFileSync } from 'node:fs';
-import { Module } from 'node:module';
-import { fileURLToPath } from 'node:url';
 import { stateOf } from '../../comm/base.ts';
-import type { Diagnostic } from '../../environment/diagnostics.ts';
 import type { Universe } from '../../environment/universe.ts';
 import { abortJob, job } from '../../native/abort.ts';
-import { currentPhase } from '../../native/gate.ts';
 import * as channel from './channel.ts';
 import { beginTurns, seriesOf } from './collectives.ts';
 import { addPredefined, contextOf } from './contexts.ts';
@@ -14,6 +9,8 @@ import { watchDriven } from './driven.ts';
 import { watchEventLoop } from './event-loop.ts';
 import { intercept } from './intercept.ts';
 import { announceWorker, watchForWorkers } from './threads.ts';
+
+export { currentPhase } from '../../native/gate.ts';
 
 /** Ranks leave MPI_Init together, so one that has not answered in this many ms has no checks. */
 const START_LIMIT = 8000;
@@ -36,17 +33,7 @@ function connect(): void {
   );
 }
 
-/** Loads this bundle again, past any hook on `require`. */
-function asModule(): Diagnostic {
-  const file = fileURLToPath(import.meta.url);
-  const copy = new Module(file) as Module & { _compile(source: string, file: string, format: string): void };
-  copy._compile(readFileSync(file, 'utf8'), file, 'module');
-  return copy.exports as Diagnostic;
-}
-
-export function install(universe: Universe, setting: string, worker: boolean): void {
-  // tsx compiles whatever is required to CommonJS, and so gives it a second copy of tsmpi, which has not started.
-  if (currentPhase() === 'unstarted') return asModule().install(universe, setting, worker);
+export function install(universe: Universe, _setting: string, worker: boolean): void {
   if (worker) return announceWorker();
   connect();
   if (universe.threads === 'multiple') watchForWorkers();
