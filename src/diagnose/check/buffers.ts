@@ -104,6 +104,12 @@ export class Span {
   }
 }
 
+/** Whether a call's own two buffers share a byte. */
+export function overlapsItself({ send, sendPieces, recv, recvPieces }: Collective): boolean {
+  const [read, written] = [unlessEmpty(send, sendPieces), unlessEmpty(recv, recvPieces)];
+  return read !== undefined && written !== undefined && new Span(read).overlaps(new Span(written));
+}
+
 /** Bounds the work for each receive, however many interleave. */
 const NEIGHBORS = 32;
 

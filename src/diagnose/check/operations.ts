@@ -10,7 +10,7 @@ import {
 import * as L from '../../native/layout.ts';
 import type { Pending } from '../../native/pending.ts';
 import type { Sent } from './buffering.ts';
-import { type Area, areaRead, areaWritten, checksumOf, Reservations, Span } from './buffers.ts';
+import { type Area, areaRead, areaWritten, checksumOf, overlapsItself, Reservations, Span } from './buffers.ts';
 import { poll } from './channel.ts';
 import { join, type Meeting } from './collectives.ts';
 import { contextOf } from './contexts.ts';
@@ -80,7 +80,9 @@ export function meet(operation: Operation, form: number): Meeting | undefined {
   const { what } = operation;
   if (what.family === 'transfer' || what.family === 'probe' || what.comm === undefined) return undefined;
   const context = comparing() ? contextOf(what.comm) : undefined;
-  if (context === undefined || (what.family === 'collective' && what.kind === L.REDUCE_LOCAL)) return undefined;
+  if (context === undefined) return undefined;
+  // The addon is about to refuse buffers that overlap, so that call never reaches another rank.
+  if (what.family === 'collective' && (what.kind === L.REDUCE_LOCAL || overlapsItself(what))) return undefined;
   return (operation.meeting = join(context, what, form, operation.call));
 }
 
