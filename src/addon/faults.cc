@@ -13,6 +13,16 @@ int toVForm(Operation& operation, int kind, MPI_Comm comm, Side& whole) {
   return kind == GATHER ? GATHERV : kind == SCATTER ? SCATTERV : ALLGATHERV;
 }
 
+// Between two groups, the library builds this on its scatter.
+int toReduceScatter(Operation& operation, MPI_Comm comm, Side& send, const Side& recv) {
+  int inter, size;
+  check(MPI_Comm_test_inter(comm, &inter));
+  if (!inter) return REDUCE_SCATTER_BLOCK;
+  check(MPI_Comm_size(comm, &size));
+  send.use(Pieces::even(size, recv.count), operation);
+  return REDUCE_SCATTER;
+}
+
 void sendCopy(Operation& operation, const Buffer& into, Side& send) {
   auto copy = std::make_shared<std::vector<char>>(into.low, into.high);
   send.address = copy->data() + (into.address - into.low);
@@ -41,6 +51,9 @@ int avoidFaults(Operation& operation, int kind, int root, MPI_Comm comm, const B
     case ALLGATHER:
       if (operation.form != PERSISTENT || !tsmpi_persists_only_v_forms) return kind;
       return toVForm(operation, kind, comm, kind == SCATTER ? send : recv);
+    case REDUCE_SCATTER_BLOCK:
+      if (operation.form != PERSISTENT || !tsmpi_persists_only_v_forms) return kind;
+      return toReduceScatter(operation, comm, send, recv);
     case REDUCE:
       if (send.address == MPI_IN_PLACE && tsmpi_reduces_in_place_only_at_0 && root != 0 && operation.form == BLOCKING &&
           into.low != into.high) {

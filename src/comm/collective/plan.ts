@@ -123,6 +123,12 @@ export class Plan implements Collective {
   }
 }
 
+// Libraries size their temporary buffers by count × extent, and then fail or corrupt memory.
+function forwards(plan: Plan): Plan {
+  if ((plan.send.type.extent >= 0 && plan.recv.type.extent >= 0) || plan.kind === L.BCAST) return plan;
+  throw rangeError(plan.call, 'a datatype with a negative extent works only in sends, receives and bcast');
+}
+
 function resultOf<T>(plan: Plan): T {
   return (plan.read === undefined ? plan.result : plan.read(plan.recv)) as T;
 }
@@ -146,16 +152,16 @@ export function persistent(call: string, comm: unknown): Plan {
 
 /** @internal */
 export function run<T>(plan: Plan): T {
-  mpi.collective(plan);
+  mpi.collective(forwards(plan));
   return resultOf(plan);
 }
 
 /** @internal */
 export function start<T>(plan: Plan, options: Nonblocking | undefined): Request<T> {
-  return startRequest(plan, options, resultOf<T>);
+  return startRequest(forwards(plan), options, resultOf<T>);
 }
 
 /** @internal */
 export function prepare<T>(plan: Plan, options: Nonblocking | undefined): PersistentRequest<T> {
-  return new PersistentRequest(INTERNAL, plan, options, resultOf<T>);
+  return new PersistentRequest(INTERNAL, forwards(plan), options, resultOf<T>);
 }

@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict';
 import { expect } from 'chai';
 import { Datatype, init, Op, partition, record, view, waitAll } from 'tsmpi';
 import { ARRAY_TYPES, arrayOf, expectRefusal, freed, range, total, withOwned, wrongType } from './elements.js';
@@ -110,30 +111,37 @@ describe('Op', () => {
       }
     }));
 
-  it('works on datatypes whose data starts before or after their origin', () =>
-    withOwned((own) => {
-      const add = own(elementwise((a, b) => a + b));
-      const cases = [
-        [-2, 0],
-        [1, 3],
-      ].flatMap((places) => {
-        const type = own(Datatype.indexedBlock(1, places, Datatype.int32));
-        const touched = [0, 3].flatMap((item) => places.map((place) => 2 + item + place));
-        const at = (array) => view(array, type, { offset: 2, count: 2 });
-        return [
-          ['allreduce', size],
-          ['scan', rank + 1],
-        ].map(([method, terms]) => ({
-          label: `at ${places}`,
-          method,
-          args: [at(Int32Array.from(range(9))), add, { into: at(new Int32Array(9).fill(-1)) }],
-          check: ({ array }) =>
-            expect([...array]).to.deep.equal(range(9).map((i) => (touched.includes(i) ? i * terms : -1))),
-        }));
-      });
-      runCases(world, 'blocking', cases);
-      runCases(world, 'nonblocking', cases);
-    }));
+  for (const form of FORMS) {
+    it(`works on datatypes whose data starts before or after their origin, ${titleOf(form)}`, () =>
+      withOwned((own) => {
+        const shapes = [-2, 1].flatMap((first) =>
+          [2, 1200].flatMap((n) => [true, false].map((commutative) => [first, n, commutative])),
+        );
+        const cases = shapes.flatMap(([first, n, commutative]) => {
+          const add = own(elementwise((a, b) => a + b, { commutative }));
+          // Two elements with a gap between them, so that item i starts at element 2 + first + 3i.
+          const type = own(Datatype.indexedBlock(1, [first, first + 2], Datatype.int32));
+          const isData = (i, count) => i >= 2 + first && i < 2 + first + 3 * count && (i - 2 - first) % 3 !== 1;
+          const filled = (count, value) =>
+            Int32Array.from({ length: 3 * count + 4 }, (_, i) => (isData(i, count) ? value(i) : -1));
+          const items = (count, value) => view(filled(count, value), type, { offset: 2, count });
+          const caseOf = (method, count, rest, value) => ({
+            label: `${n} items from ${first}, commutative: ${commutative}`,
+            method,
+            args: [items(count, (i) => i), add, ...rest, { into: items(n, () => 0) }],
+            check: (result) => assert.deepEqual(result?.array, value && filled(n, value)),
+          });
+          return [
+            caseOf('allreduce', n, [], (i) => size * i),
+            caseOf('reduce', n, [size - 1], rank === size - 1 ? (i) => size * i : undefined),
+            caseOf('scan', n, [], (i) => (rank + 1) * i),
+            caseOf('exscan', n, [], rank > 0 ? (i) => rank * i : undefined),
+            caseOf('reduceScatterBlock', n * size, [], (i) => size * (i + 3 * n * rank)),
+          ];
+        });
+        runCases(world, form, cases);
+      }));
+  }
 
   it('can have 1,000 closures alive and under way at once', async () => {
     const ops = range(1000).map((k) => elementwise((a, b) => a + b + k, { commutative: true }));

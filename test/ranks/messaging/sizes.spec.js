@@ -119,6 +119,12 @@ for (const [form, nameOf] of Object.entries(FORMS)) {
         outOfRange(() => world.pack(many), /limited to 2147483647/);
       }));
 
+    it('refuse a datatype with a negative extent', () =>
+      withOwned((own) => {
+        const backwards = view(ints(2), own(Datatype.int32.resized(0, -4)), { count: 2, offset: 1 });
+        outOfRange(call('allgather', backwards, { into: ints(2 * size) }), /negative extent works only in/);
+      }));
+
     it('refuse a root that is no rank, and data that is no buffer', () => {
       for (const root of [-1, size, 0.5]) outOfRange(call('bcast', ints(1), root), /"root" must be a rank/);
       wrongType(call('gather', ints(1)), /"root" must be a number/);
