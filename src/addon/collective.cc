@@ -1,6 +1,7 @@
 // Collective communication, in all three forms. MPI-3.1 §5 and §7.6, MPI-4.0 §6.13.
 #include "collective.h"
 
+#include "bcast_root.h"
 #include "closure.h"
 #include "exports.h"
 
@@ -126,7 +127,7 @@ void collective(Context& context, const napi_value* arguments) {
     operation.keep(context.types.share(frame[TYPE + FIRST]));
     operation.keep(context.types.share(frame[TYPE + SECOND]));
   }
-  if (kind == BCAST) {
+  if (kind == BCAST && !tsmpi_misroots_bcast(operation.form, root, comm->handle)) {
     return operation.finish(
         tsmpi_bcast(operation.form, into.address, into.count, into.type, root, comm->handle, operation.request()));
   }

@@ -1,4 +1,6 @@
 // Ways around what the shim knows the library to get wrong. docs/known-issues.md describes each fault.
+#include <climits>
+
 #include "collective.h"
 #include "values.h"
 
@@ -21,6 +23,19 @@ int toReduceScatter(Operation& operation, MPI_Comm comm, Side& send, const Side&
   check(MPI_Comm_size(comm, &size));
   send.use(Pieces::even(size, recv.count), operation);
   return REDUCE_SCATTER;
+}
+
+// The root sends the same piece to each rank of the other group.
+int bcastToScatter(Operation& operation, int root, MPI_Comm comm, const Buffer& into, Side& send, Side& recv) {
+  if (into.count > INT_MAX) fail(MPI_ERR_COUNT);
+  if (root != MPI_ROOT) return SCATTERV;
+  int peers;
+  check(MPI_Comm_remote_size(comm, &peers));
+  auto pieces = std::make_shared<Pieces>(peers);
+  for (int i = 0; i < peers; i++) pieces->set(i, recv.count, 0);
+  std::swap(send, recv);
+  send.use(std::move(pieces), operation);
+  return SCATTERV;
 }
 
 void sendCopy(Operation& operation, const Buffer& into, Side& send) {
@@ -46,6 +61,8 @@ const Chapter chapter{cold<misplacesPaddedItems>("misplacesPaddedItems"), cold<m
 
 int avoidFaults(Operation& operation, int kind, int root, MPI_Comm comm, const Buffer& into, Side& send, Side& recv) {
   switch (kind) {
+    case BCAST:  // Only one that the library would send from the wrong root gets here.
+      return bcastToScatter(operation, root, comm, into, send, recv);
     case GATHER:
     case SCATTER:
     case ALLGATHER:

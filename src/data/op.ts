@@ -102,7 +102,8 @@ function bind(
       setInClosure(false);
     }
   }
-  return commutative
+  // Open MPI's nonblocking algorithms that rely on it corrupt memory unless the data starts at the item's origin.
+  return commutative && type.trueLowerBound === 0
     ? { name: 'Op (commutative)', code: OP_COMMUTATIVE_CLOSURE, closure }
     : { name: 'Op', code: OP_CLOSURE, closure };
 }

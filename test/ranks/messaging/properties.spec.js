@@ -8,7 +8,7 @@ import { build, recipes } from './type-model.js';
 const { world, self } = init();
 const { rank, size } = world;
 const ranks = range(size);
-const RUNS = Number(process.env.PROPERTY_RUNS ?? 150);
+const RUNS = 150;
 
 describe('any datatype', () => {
   const elements = fc.constantFrom(

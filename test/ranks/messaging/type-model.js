@@ -110,6 +110,8 @@ export function build(recipe, basic, own) {
       mapOf((d, i) => i >= starts[d] && i < starts[d] + subsizes[d]),
     );
   }
+  // Open MPI reports an error for a distributed array of empty elements.
+  fc.pre(part.map.length > 0);
   const grid = dimensions.map(({ ranks }) => ranks);
   const product = (lengths) => lengths.reduce((a, b) => a * b, 1);
   const rank = recipe.rank % product(grid);
