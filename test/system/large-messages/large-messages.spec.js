@@ -22,7 +22,6 @@ describe('messages of more than 2³¹ elements', function () {
       expect(job.ranks[1].stdout.trim().split('\n')).to.deep.equal([
         'send and recv',
         'isend and irecv',
-        'sendrecv',
         'bcast',
         'ibcast',
         'recv of unknown length',

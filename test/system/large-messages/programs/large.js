@@ -31,16 +31,13 @@ async function check(title, move) {
 
 await check('send and recv', () => (sender ? world.send(data, 1) : world.recv(array, 0)));
 await check('isend and irecv', () => (sender ? world.isend(data, 1) : world.irecv(data, 0)));
-await check('sendrecv', () => {
-  if (sender) world.sendrecv(data, 1, new Int8Array(0), PROC_NULL);
-  else return world.sendrecv(new Int8Array(0), PROC_NULL, data, 0);
-});
 await check('bcast', () => void world.bcast(data, 0));
 await check('ibcast', () => void world.ibcast(data, 0).wait());
 await check('recv of unknown length', () => (sender ? world.send(data, 1) : world.recv(Int8Array, 0)));
 
 const half = data.subarray(0, 2 ** 30 + 1);
 for (const call of [
+  () => world.sendrecv(data, PROC_NULL, new Int8Array(0), PROC_NULL),
   () => world.allreduce(data, 'max', { into: data }),
   () => world.reduce(data, 'max', 0),
   () => world.gather(half, 0),
