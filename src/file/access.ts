@@ -7,6 +7,7 @@ import { NONBLOCKING } from '../native/layout.ts';
 import { pin } from '../native/pin.ts';
 import { type Request, taskOf } from '../request/request.ts';
 import { driveRequest, type Nonblocking, ownersOf, startRequest } from '../request/start.ts';
+import type { Task } from '../request/task.ts';
 import { agree, onFirstRank } from './agree.ts';
 import { alone, type FileState, jointly } from './state.ts';
 import { claimEnd, type FileStatus, finish, moveAlone, needsCare, place, prepare } from './transfer.ts';
@@ -122,13 +123,15 @@ function track(file: FileState, request: Request<FileStatus>, bytes: number): Re
 
 /** A request for work that is done at once, by blocking calls. */
 export function completed({ call, file }: Transfer, options: Nonblocking, move: () => FileStatus): Request<FileStatus> {
-  const request = driveRequest<FileStatus>(alone(call, file), options, (task) => {
-    try {
-      task.resolve(move());
-    } catch (error) {
-      task.reject(error);
-    }
-  });
+  // The pointer has moved, so the work is done even if the signal has already fired.
+  let end: (task: Task<FileStatus>) => void;
+  try {
+    const status = move();
+    end = (task) => task.resolve(status);
+  } catch (error) {
+    end = (task) => task.reject(error);
+  }
+  const request = driveRequest(alone(call, file), options, end);
   return track(file, request, 0);
 }
 

@@ -52,11 +52,13 @@ function insist(file: FileState): void {
 
 /** With `disposing`, an exception may be unwinding, so this must not wait for another rank. */
 export function close(file: FileState, disposing: boolean): void {
-  if (file.closed) return;
+  // One that was disposed of still has its wait ahead of it.
+  if (file.closed && (disposing || !unclosed!.has(file))) return;
   if (isInClosure()) throw closureError('close');
   if (currentPhase() !== 'running') return;
   const putOff = disposing && file.comm.size > 1;
   if (!disposing) enter('close');
+  if (file.closed) return;
   file.closed = true;
   if (putOff) settle(file);
   if (putOff || !attempt(file)) defer(() => insist(file));

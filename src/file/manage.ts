@@ -4,7 +4,8 @@ import { type Datatype, typeOf } from '../data/datatype.ts';
 import type { Info } from '../data/strings.ts';
 import type { InfoEntries } from '../native/addon.ts';
 import { rangeError, stateError } from '../native/errors.ts';
-import { diskCall, type FileAddon, fileCall } from '../native/file.ts';
+import { systemError } from '../native/file-errors.ts';
+import { diskCall, type FileAddon, fileCall, roomOnDisk } from '../native/file.ts';
 import { agree, agreeOn, differenceError, fingerprint, onFirstRank } from './agree.ts';
 import { settle } from './close.ts';
 import { hintsOf } from './hints.ts';
@@ -39,9 +40,13 @@ export function resize(file: FileState, size: unknown): void {
 export function preallocate(file: FileState, size: unknown): void {
   const call = 'preallocate';
   const bytes = agreedSize(call, file, size);
-  onFirstRank(file.comm, call, () =>
-    diskCall(alone(call, file), (addon) => addon.diskAllocate(file.descriptor, bytes, false)),
-  );
+  onFirstRank(file.comm, call, () => {
+    const what = alone(call, file);
+    // An attempt that is bound to fail would fill the disk for everybody meanwhile.
+    const room = roomOnDisk(file.descriptor, bytes);
+    if (bytes - sizeOf(call, file) > Math.max(room, 0)) throw systemError(what, room < 0 ? 'EFBIG' : 'ENOSPC');
+    diskCall(what, (addon) => addon.diskAllocate(file.descriptor, bytes, false));
+  });
 }
 
 export function sync(file: FileState, call = 'sync'): void {

@@ -190,5 +190,7 @@ describe('closing a File', () => {
     file[Symbol.dispose]();
     const mine = fs.readFileSync(shared('disposed')).subarray(2 * world.rank, 2 * world.rank + 2);
     expect([...mine]).to.deep.equal([10 + world.rank, 20 + world.rank]);
+    file.close();
+    expect(fs.statSync(shared('disposed')).size).to.equal(2 * world.size);
   });
 });
