@@ -5,8 +5,8 @@ import { errorOf, factsOf } from './remote-error.ts';
 
 /** The least and the greatest of the numbers that the ranks gave. */
 export interface Spread {
-  readonly low: Float64Array;
-  readonly high: Float64Array;
+  readonly low: readonly number[];
+  readonly high: readonly number[];
 }
 
 // A step's numbers come first. The width is the same for every call, so that even different calls meet safely.
@@ -47,8 +47,12 @@ export function tryToAgree(comm: Communicator, call: string, step: () => readonl
   for (let i = 0; i < WIDTH; i++) votes[WIDTH + i] = -votes[i];
   if (comm.size > 1) comm.allreduce(votes, 'max', { into: votes });
 
-  const high = votes.slice(0, WIDTH);
-  const low = high.map((_, i) => -votes[WIDTH + i]);
+  const high: number[] = [];
+  const low: number[] = [];
+  for (let i = 0; i < WIDTH; i++) {
+    high.push(votes[i]);
+    low.push(-votes[WIDTH + i]);
+  }
   const sameCall = low[CALL] === high[CALL];
   const first = low[FAILED] + 0;
   const facts =
