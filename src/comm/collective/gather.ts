@@ -55,6 +55,8 @@ export function gatherv(plan: Plan, data: unknown, root: number, options: Into<u
 
 export function allgatherv(plan: Plan, data: unknown, options: Into<unknown>): Plan {
   plan.kind = L.ALLGATHERV;
+  // On one rank MPICH ignores the displacement, and a gather does the same job.
+  if (plan.comm.size === 1 && !plan.comm.inter) [plan.kind, plan.root] = [L.GATHERV, 0];
   return collectPieces(plan, data, plan.intoOf(options), true, true);
 }
 

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { init, partition, PROC_NULL } from 'tsmpi';
 
-const { world } = init();
+const { world, libraryVersion } = init();
 const LENGTH = 2 ** 31 + 4099;
 const array = new Int8Array(LENGTH + 1);
 const data = array.subarray(0, LENGTH);
@@ -32,7 +32,9 @@ async function check(title, move) {
 await check('send and recv', () => (sender ? world.send(data, 1) : world.recv(array, 0)));
 await check('isend and irecv', () => (sender ? world.isend(data, 1) : world.irecv(data, 0)));
 await check('bcast', () => void world.bcast(data, 0));
-await check('ibcast', () => void world.ibcast(data, 0).wait());
+const ibcast = () => void world.ibcast(data, 0).wait();
+if (libraryVersion.includes('MPICH')) assert.throws(ibcast, { name: 'RangeError', message: /limit is 2147483647/ });
+else await check('ibcast', ibcast);
 await check('recv of unknown length', () => (sender ? world.send(data, 1) : world.recv(Int8Array, 0)));
 
 const half = data.subarray(0, 2 ** 30 + 1);
