@@ -13,7 +13,7 @@ const FORMS = { blocking: (method) => method, nonblocking: (method) => `i${metho
 if (features.persistentCollectives) FORMS.persistent = (method) => `${method}Init`;
 
 for (const [form, nameOf] of Object.entries(FORMS)) {
-  describe(`the size checks of ${form} collectives`, () => {
+  describe(`the size checks of ${form} collectives [misuse]`, () => {
     const call =
       (method, ...args) =>
       () =>
@@ -134,7 +134,7 @@ for (const [form, nameOf] of Object.entries(FORMS)) {
   });
 }
 
-describe('the size checks', () => {
+describe('the size checks [misuse]', () => {
   it('refuse a partition outside its array', () => {
     outOfRange(() => partition(ints(3), [2, 2]), /piece 1 ends at element 4, but "data" holds 3/);
     outOfRange(() => partition(ints(3), [1], [-1]), /"displacements\[0\]"/);
