@@ -5,7 +5,7 @@
 import { job } from '../../native/abort.ts';
 import type { Collective, OtherCall } from '../../native/descriptions.ts';
 import * as L from '../../native/layout.ts';
-import { topic } from './channel.ts';
+import { pollUntil, topic } from './channel.ts';
 import type { Context } from './contexts.ts';
 import { addTo, type Balance, balanceOf, type Flow, flowsOf, isEven, sharedSignature } from './flows.ts';
 import { rankAt } from './ranks.ts';
@@ -36,6 +36,8 @@ export interface Meeting {
 
 const FAN_OUT = 8;
 const REMEMBERED = 64;
+/** In ms. */
+const LINGER = 2000;
 
 const meetings = new Map<string, Meeting>();
 /** How many collectives this rank has started on each communicator, and rounds of each persistent one. */
@@ -121,10 +123,11 @@ function consider(meeting: Meeting): void {
   for (const child of children) {
     const aspect = disagreement(terms, child);
     if (aspect === undefined) continue;
-    return fail(`collectives that disagree in ${aspect}`, () => [
-      ...entries([terms, ...children]),
-      adviceOn(aspect, terms, child),
-    ]);
+    return fail(`collectives that disagree in ${aspect}`, () => {
+      // The other children's terms show who is the odd one out. After a nonblocking call, ranks will not wait as long.
+      pollUntil(() => children.length === childrenOf(context).length, terms.form === L.BLOCKING ? LINGER : LINGER / 20);
+      return [...entries([terms, ...children]), adviceOn(aspect, terms, child)];
+    });
   }
   if (children.length < childrenOf(context).length) return;
   if (context.place > 0) {

@@ -4,9 +4,7 @@ import { pollUntil, topic } from './channel.ts';
 import { nameRanks } from './ranks.ts';
 import type { Call } from './sites.ts';
 
-/** Other ranks' parts of the same problem get this long to arrive, in ms. */
-const LINGER = 100;
-/** Rank 0 chooses who reports, but it may be computing. */
+/** Rank 0 chooses who reports, but it may be computing. In ms. */
 const TURN_LIMIT = 1500;
 const OTHER_REPORT_LIMIT = 8000;
 const LISTED = 12;
@@ -29,7 +27,6 @@ export function fail(problem: string, lines: readonly string[] | (() => readonly
   if (failing) return;
   failing = true;
   askTurn(0, null);
-  pollUntil(() => false, typeof lines === 'function' ? LINGER : 0);
   // With no answer, low ranks go first, in the hope of ending the others before they speak.
   pollUntil(() => ownTurn !== undefined, TURN_LIMIT + 300 * Math.log2(job.rank + 1));
   if (ownTurn === false) pollUntil(() => false, OTHER_REPORT_LIMIT);
