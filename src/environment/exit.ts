@@ -3,6 +3,7 @@
 import { abortJob, job, report, showThrown } from '../native/abort.ts';
 import { currentPhase, isInClosure } from '../native/gate.ts';
 import { detectLaunch } from '../native/launcher.ts';
+import { mpi } from '../native/mpi.ts';
 import { finalizeNow, isFinalized } from './finalize.ts';
 import { greetHydra } from './hydra.ts';
 
@@ -65,6 +66,7 @@ function leave(status: number, uncaught: Uncaught): void {
   if (status !== 0 && job.connected) abortJob(status, reasonFor(status, uncaught));
   if (status !== 0 && uncaught !== undefined) report('failed:');
   try {
+    if (status !== 0) mpi.aborting();
     finalizeNow(status === 0 ? 'exiting' : 'failing');
   } catch (error) {
     abortJob(status, status === 0 ? `could not finalize:\n${showThrown(error)}` : reasonFor(status, uncaught));

@@ -115,6 +115,13 @@ export function isReceive(what: Description): what is Transfer {
   return what.family === 'transfer' && what.kind >= RECEIVE;
 }
 
+/** The buffers that a request uses. */
+export function regionsOf(what: Description): readonly Region[] {
+  if (what.family === 'transfer') return [what.region];
+  if (what.family === 'collective') return [what.send, what.recv];
+  return what.family === 'other' ? (what.regions ?? []) : [];
+}
+
 /** The parts of a buffer that a call touches. */
 export function runsOf({ type, count }: Region, pieces?: Pieces): Run[] {
   if (pieces === undefined) return [{ type, offset: 0, count }];

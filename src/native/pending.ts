@@ -1,7 +1,9 @@
 // MPI's requests. The list here is what holds their buffers, from the call that starts one until MPI completes it.
 import { addon } from './addon.ts';
+import { isDetached, lengthOf } from './arrays.ts';
 import { callCollective } from './collective.ts';
-import type { Arrival, Description } from './descriptions.ts';
+import { type Arrival, type Description, regionsOf } from './descriptions.ts';
+import { freedError } from './errors.ts';
 import { checkFrame, frame } from './frame.ts';
 import * as L from './layout.ts';
 import { closures, pin } from './pin.ts';
@@ -64,6 +66,10 @@ export function post(pending: Pending, form: number, body?: () => void): void {
 
 /** Starts a round of the persistent request that `made` was posted for. `pending` owns that round. */
 export function start(pending: Pending, made: Pending): void {
+  // MPI keeps the address between rounds, and a window's memory is detached when the window is freed.
+  if (regionsOf(made.what).some(({ array, count }) => count > 0 && lengthOf(array) === 0 && isDetached(array))) {
+    throw freedError('start', `the memory that holds the buffer of this ${made.what.call}`);
+  }
   frame[L.HANDLE] = made.slot;
   addon.start();
   checkFrame(pending.what);

@@ -29,6 +29,11 @@ function pinBuffer(call: string, array: TypedArray): void {
   pinned.add(buffer).add(array);
 }
 
+/** Counts the array as pinned, for memory that its owner guards, and must still be able to detach. */
+export function pinUnmarked(array: TypedArray): void {
+  pinned.add(bufferOf(array)).add(array);
+}
+
 /** How many requests may run a reduction closure. While there are any, JavaScript can run inside every MPI call. */
 export const closures = { pending: 0 };
 

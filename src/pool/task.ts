@@ -28,6 +28,7 @@ export class TaskError extends Error {
     if (frames.length > 0) this.stack = [`TaskError: ${this.message}`, ...frames].join('\n');
   }
 
+  /** Always 'TaskError'. */
   override get name(): string {
     return 'TaskError';
   }

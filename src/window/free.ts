@@ -1,6 +1,6 @@
 // The end of a window: by free(), by dispose, or at finalize. MPI-3.1 §11.2.5.
 import { bufferOf, type TypedArray } from '../native/arrays.ts';
-import { describe, type Description } from '../native/descriptions.ts';
+import { describe, type Description, regionsOf } from '../native/descriptions.ts';
 import { stateError } from '../native/errors.ts';
 import { beforeFinalize, currentPhase, defer, enter } from '../native/gate.ts';
 import { TEST_SOME } from '../native/layout.ts';
@@ -8,7 +8,7 @@ import { local, mpi } from '../native/mpi.ts';
 import { activeRequests } from '../native/pending.ts';
 import { type Access, windows } from '../native/window.ts';
 import { closeEverything, EXPOSED, openAccess, unlockEverything } from './epochs.ts';
-import { detachArrays, ownsMemory, regionsOf } from './memory.ts';
+import { detachArrays, ownsMemory } from './memory.ts';
 import { epochError, type WindowState } from './state.ts';
 
 /** The windows that MPI has not freed. This holds their memory and origin buffers when the program drops them. */

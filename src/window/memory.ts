@@ -1,9 +1,8 @@
 // Typed arrays over MPI's memory. They must be detached before MPI frees it, and nothing else may still use it.
 import { bufferOf, isDetached, type TypedArray } from '../native/arrays.ts';
-import type { Description, Region } from '../native/descriptions.ts';
-import { freedError, typeError } from '../native/errors.ts';
-import { local, mpi } from '../native/mpi.ts';
-import { pin } from '../native/pin.ts';
+import { typeError } from '../native/errors.ts';
+import { local } from '../native/mpi.ts';
+import { pinUnmarked } from '../native/pin.ts';
 import { windows } from '../native/window.ts';
 import type { WindowState } from './state.ts';
 
@@ -13,40 +12,6 @@ const retired = new WeakSet<object>();
 /** @internal */
 export function ownsMemory({ flavor }: WindowState): boolean {
   return flavor === 'allocate' || flavor === 'shared';
-}
-
-/** @internal The buffers that a request uses. */
-export function regionsOf(what: Description): readonly Region[] {
-  if (what.family === 'transfer') return [what.region];
-  if (what.family === 'collective') return [what.send, what.recv];
-  return what.family === 'other' ? (what.regions ?? []) : [];
-}
-
-let guardsStarts = false;
-
-// A persistent request keeps the address of its buffer between rounds, and so past the end of a window.
-function guardStarts(): void {
-  guardsStarts = true;
-  const { start } = mpi;
-  mpi.start = (pending, made) => {
-    if (regionsOf(made.what).some(({ array }) => retired.has(bufferOf(array)))) {
-      throw freedError('start', `the window that holds the buffer of this ${made.what.call}`);
-    }
-    start(pending, made);
-  };
-}
-
-// From Node 24, nothing can ever detach a buffer that is marked as untransferable. Pinning this one now, without the
-// mark, keeps a later isend of it from setting the mark. Node itself keeps it out of postMessage and structuredClone.
-function pinUnmarked(call: string, array: TypedArray): void {
-  const threads = process.getBuiltinModule('node:worker_threads');
-  const { markAsUntransferable } = threads;
-  threads.markAsUntransferable = () => {};
-  try {
-    pin(call, array);
-  } finally {
-    threads.markAsUntransferable = markAsUntransferable;
-  }
 }
 
 function refuseTransfer(): never {
@@ -67,8 +32,9 @@ export function arrayOver(call: string, window: WindowState, rank: number): Type
       transferToFixedLength: { value: refuseTransfer },
     });
   }
-  pinUnmarked(call, array);
-  if (!guardsStarts) guardStarts();
+  // From Node 24, nothing can ever detach a buffer that is marked as untransferable. Pinning this one now, without the
+  // mark, keeps a later isend of it from setting the mark. Node itself keeps it out of postMessage and structuredClone.
+  pinUnmarked(array);
   window.arrays.set(rank, array);
   return array;
 }
