@@ -1,5 +1,5 @@
 // Bundles the package, so that a rank opens a handful of files rather than one per module.
-import { chmodSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import { chmodSync, readdirSync, rmSync } from 'node:fs';
 import { defineConfig } from 'rolldown';
 
 const entries = {
@@ -32,11 +32,24 @@ const lazyBuiltins = {
     ),
 };
 
+// V8 folds a module's own constants into optimized code, but not those that it exports or imports. So everything on the
+// way to MPI is one chunk, apart from what the command line needs without a build.
+const groups = [
+  { name: 'builds', test: /src\/native\/(builds|launcher|connection|setup-error)\.ts$/, priority: 1 },
+  { name: 'core', test: /src\/(native|data|request|comm|window|file|environment)\/(?!.*node_modules)|diagnose\/span/ },
+];
+
 export default defineConfig({
-  input: Object.fromEntries(Object.entries(entries).filter(([, file]) => existsSync(file))),
+  input: entries,
   platform: 'node',
   plugins: [lazyBuiltins, tidy],
   external: /^[^./]/,
   transform: { target: 'node20.19' },
-  output: { dir: 'dist', format: 'esm', chunkFileNames: '[name]-[hash].js', comments: false },
+  output: {
+    dir: 'dist',
+    format: 'esm',
+    chunkFileNames: '[name]-[hash].js',
+    comments: false,
+    codeSplitting: { groups },
+  },
 });

@@ -23,6 +23,15 @@ inline Bytes bytesOf(napi_env env, napi_value array) {
   return {static_cast<char*>(data), length * kElementSize[type]};
 }
 
+// For the fast path. Asking Node for the kind of array costs as much as the rest of the look-up, and an array's kind
+// never changes, so JavaScript says. Its length can change, and is read here.
+inline Bytes bytesOf(napi_env env, napi_value array, size_t elementBytes) {
+  size_t length = 0;
+  void* data = nullptr;
+  if (napi_get_typedarray_info(env, array, nullptr, &length, &data, nullptr, nullptr) != napi_ok) fail(REFUSED_BOUNDS);
+  return {static_cast<char*>(data), length * elementBytes};
+}
+
 // The bytes that `count` items touch, counted from the first item's origin. Doubles cannot wrap, and are exact for
 // every size that fits in memory.
 struct Reach {
@@ -54,7 +63,7 @@ inline Buffer bufferOf(Context& context, napi_value array, int side) {
     alignas(16) static char nowhere[2][16];
     return {nowhere[side], static_cast<MPI_Count>(count), type.handle, nullptr, nullptr};
   }
-  const Bytes bytes = bytesOf(context.env, array);
+  const Bytes bytes = bytesOf(context.env, array, context.frame[ELEMENT_BYTES + side]);
   const double offset = context.wide[OFFSET + side];
   const Reach reach(type, count);
   if (!(count > 0 && offset + reach.low >= 0 && offset + reach.high <= static_cast<double>(bytes.length))) {

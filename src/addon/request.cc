@@ -113,7 +113,7 @@ int completeListed(Requests& requests, int kind, int count) {
 // The argument holds LENGTH distinct slots on entry, and LENGTH outcomes on return.
 void complete(Context& context, const napi_value* arguments) {
   Requests& requests = context.requests;
-  const Bytes bytes = bytesOf(context.env, arguments[0]);
+  const Bytes bytes = bytesOf(context.env, arguments[0], sizeof(double));
   auto* list = reinterpret_cast<double*>(bytes.data);
   const int count = context.frame[LENGTH];
   if (count < 1 || static_cast<size_t>(count) * OUTCOME_LENGTH * sizeof *list > bytes.length) fail(REFUSED_BOUNDS);

@@ -37,6 +37,25 @@ export const byteLengthOf = intrinsic<TypedArray, number>(prototype, 'byteLength
 export const byteOffsetOf = intrinsic<TypedArray, number>(prototype, 'byteOffset');
 export const bufferOf = intrinsic<TypedArray, ArrayBufferLike>(prototype, 'buffer');
 
+/** The size of the array's elements. It is never more than the true size, so a bound worked out from it is safe. */
+export function elementBytesOf(array: TypedArray): number {
+  switch (kindOf(array)) {
+    case 'Float64Array':
+    case 'BigInt64Array':
+    case 'BigUint64Array':
+      return 8;
+    case 'Int32Array':
+    case 'Float32Array':
+    case 'Uint32Array':
+      return 4;
+    case 'Int16Array':
+    case 'Uint16Array':
+      return 2;
+    default:
+      return 1;
+  }
+}
+
 const at = Int8Array.prototype.at;
 
 /** Whether the array's memory was transferred away, or its buffer shrank from under it. */

@@ -1,5 +1,6 @@
 // The call frame: memory that this thread and the addon both see. Integers cross here, because each argument or
 // result that crosses through Node-API costs about as much as the rest of the call.
+import { elementBytesOf } from './arrays.ts';
 import type { Arrival, Description, Region } from './descriptions.ts';
 import { failure } from './failures.ts';
 import * as L from './layout.ts';
@@ -10,6 +11,7 @@ export const wide = new Float64Array(frame.buffer);
 /** Describes the call's FIRST or SECOND buffer. The array itself goes as an argument. */
 export function putRegion(side: number, region: Region): void {
   frame[L.TYPE + side] = region.type.handle;
+  frame[L.ELEMENT_BYTES + side] = elementBytesOf(region.array);
   wide[L.COUNT + side] = region.count;
   wide[L.OFFSET + side] = region.offset;
 }
