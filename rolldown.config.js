@@ -39,10 +39,24 @@ const groups = [
   { name: 'core', test: /src\/(native|data|request|comm|window|file|environment)\/(?!.*node_modules)|diagnose\/span/ },
 ];
 
+// For the same reason, the core exports copies of its bindings. None of them changes after the chunk has run.
+const exportCopies = {
+  name: 'export-copies',
+  renderChunk: (code, { name }) =>
+    name !== 'core'
+      ? null
+      : code.replace(/^export \{ (.*) \};$/m, (_, list) => {
+          const bindings = list.split(', ').map((binding) => binding.split(' as '));
+          const copies = bindings.map(([local]) => `${local}$copy = ${local}`);
+          const exported = bindings.map(([local, alias = local]) => `${local}$copy as ${alias}`);
+          return `const ${copies.join(', ')};\nexport { ${exported.join(', ')} };`;
+        }),
+};
+
 export default defineConfig({
   input: entries,
   platform: 'node',
-  plugins: [lazyBuiltins, tidy],
+  plugins: [lazyBuiltins, exportCopies, tidy],
   external: /^[^./]/,
   transform: { target: 'node20.19' },
   output: {

@@ -6,6 +6,8 @@ import { OPERATIONS } from '../data/predefined.ts';
 import { bytesIn, type Data, regionOf } from '../data/region.ts';
 import { type Region, regionName } from '../native/descriptions.ts';
 import { freedError, rangeError, stateError, typeError } from '../native/errors.ts';
+import { unsupported } from '../native/failures.ts';
+import { miscomputes } from '../native/faults.ts';
 import { BLOCKING, NONBLOCKING, OP_NONE } from '../native/layout.ts';
 import { mpi } from '../native/mpi.ts';
 import { pin } from '../native/pin.ts';
@@ -28,6 +30,10 @@ export function operationOf(call: string, op: unknown, type: TypeInfo, fetching:
   const code = OPERATIONS.indexOf(oneOf(call, 'op', op, fetching ? OPERATIONS : UPDATING));
   const { element } = type;
   if (element === undefined) throw typeError(call, `${type.name} mixes kinds of element, so only put and get take it`);
+  // Unlike a sum that is wrong only on overflow, this goes wrong on ordinary values, such as a minimum's start.
+  if ((op === 'min' || op === 'max') && miscomputes(code, element)) {
+    throw unsupported(call, `'${op}' on ${element.name} in a window, which it gets wrong; use a signed type`);
+  }
   if (code >= REPLACE || element.operations & (1 << code)) return code;
   const allowed = UPDATING.filter((_, i) => i === REPLACE || element.operations & (1 << i)).map((name) => `'${name}'`);
   const problem = `'${OPERATIONS[code]}' is not defined for ${element.name}; it allows ${allowed.join(', ')}`;

@@ -67,6 +67,19 @@ describe('window accesses', () => {
     });
   });
 
+  it('takes an unsigned minimum, or refuses it where the library would get it wrong', () => {
+    withWindow(Window.allocate(world, Uint32Array, 1), (win) => {
+      const lower = () => win.accumulate(Uint32Array.of(7), 'min', rank);
+      win.withLock(rank, () => win.put(Uint32Array.of(0xffffffff), rank));
+      try {
+        win.withLock(rank, lower);
+      } catch (error) {
+        return expect(error).to.include({ code: 'MPI_ERR_UNSUPPORTED_OPERATION' }).and.to.match(/MPICH/);
+      }
+      expect(win.withLock(rank, () => win.fetchAndOp(0, 'sum', rank))).to.equal(7);
+    });
+  });
+
   it('gives the old values from getAccumulate, and only reads with noOp', () => {
     withWindow(Window.allocate(world, Float64Array, 2), (win) => {
       win.local.set([rank, 0.5]);
