@@ -13,7 +13,7 @@ const cluster = (mpi) => [join(root, 'ci/cluster'), mpi, '2', '1'];
 /** What init() sets for tsmpi's ranks. The other languages get the same, so that all use one protocol. */
 export const LIBRARY_SETTINGS = {
   UCX_MEM_EVENTS: 'no',
-  OMPI_MCA_osc: '^rdma',
+  OMPI_MCA_osc: '^rdma,ucx',
   OMPI_MCA_pml_ob1_max_rdma_per_request: '0',
 };
 

@@ -2,7 +2,9 @@
 import { ok } from 'node:assert';
 
 try {
-  const { world } = (await import('../index.ts')).init();
+  // By name, or the bundler would split the package's entry point in two.
+  const name = 'tsmpi';
+  const { world } = ((await import(name)) as typeof import('../index.ts')).init();
   ok(world.size === 2, `the world has ${world.size} ranks, not 2`);
   const peer = 1 - world.rank;
   // Large enough to take the transports' path for long messages, which fails on its own in some containers.

@@ -38,12 +38,7 @@ export function init(options?: { threads?: ThreadLevel }): Universe {
   const level = threads === undefined ? undefined : oneOf('init', 'threads', threads, THREAD_LEVELS);
   if (universe !== undefined) return again(universe, level);
 
-  if (!worker) {
-    superviseExit();
-    // When Open MPI's ob1 copies straight between two ranks' buffers, it writes all of a message that is too long,
-    // past the end of the receive buffer. Its other protocol stops at the end.
-    process.env.OMPI_MCA_pml_ob1_max_rdma_per_request ??= '0';
-  }
+  if (!worker) superviseExit();
   const provided = startThread(worker, level ?? 'funneled', DATATYPE_NAMES, OPERATIONS);
   if (worker) {
     markWorker();

@@ -1,8 +1,15 @@
 // The variables that tsmpi sets so that MPI and Node can share a process. docs/install.md lists them.
 import { existsSync, readFileSync } from 'node:fs';
 
-/** Sets what keeps the library from breaking Node, or from crashing. A choice of the user's is left alone. */
-export function applySafeDefaults(mpi: { family: string; version: string }, env: NodeJS.ProcessEnv): void {
+/**
+ * Sets what keeps the library from breaking Node, or from crashing. A choice of the user's is left alone.
+ * `threaded` means the thread level 'multiple'.
+ */
+export function applySafeDefaults(
+  mpi: { family: string; version: string },
+  env: NodeJS.ProcessEnv,
+  threaded = false,
+): void {
   // UCX replaces the SIGSEGV handler that V8 needs for WebAssembly traps, and takes SIGHUP to switch on its log.
   env.UCX_ERROR_SIGNALS ??= 'SIGILL,SIGBUS,SIGFPE';
   env.UCX_DEBUG_SIGNO ??= '0';
@@ -12,9 +19,13 @@ export function applySafeDefaults(mpi: { family: string; version: string }, env:
   // The PSM libraries take SIGSEGV, SIGINT and SIGTERM as they load.
   env.IPATH_NO_BACKTRACE ??= '1';
   env.HFI_NO_BACKTRACE ??= '1';
-  // Open MPI 4's rdma component crashes in a 64-bit compare-and-swap between ranks on one host. Open MPI 5 has
-  // nothing to take its place.
-  if (mpi.family === 'openmpi' && mpi.version.startsWith('4.') && !choosesOscInFile(env)) env.OMPI_MCA_osc ??= '^rdma';
+  if (mpi.family !== 'openmpi') return;
+  // When ob1 copies straight between two ranks' buffers, it writes all of a message that is too long, past the end of
+  // the receive buffer. Its other protocol stops at the end.
+  env.OMPI_MCA_pml_ob1_max_rdma_per_request ??= '0';
+  // Open MPI 4's rdma component crashes in a 64-bit compare-and-swap between ranks on one host, and its ucx component
+  // fails now and then on dynamic windows. But pt2pt, which remains, refuses threads. Open MPI 5 has no pt2pt.
+  if (mpi.version.startsWith('4.') && !choosesOscInFile(env)) env.OMPI_MCA_osc ??= threaded ? '^rdma' : '^rdma,ucx';
 }
 
 // A variable would override the user's own parameter files, those of mpirun's --tune and --am among them.

@@ -19,7 +19,7 @@ function processBuild(): Build {
 }
 
 /** Chooses a build and loads its addon. It never builds one, so ranks cannot race to. */
-export function loadAddon(): unknown {
+export function loadAddon(threaded: boolean): unknown {
   const { env } = process;
   const build = processBuild();
   // Without its runtime, AddressSanitizer would end the process from inside the loader.
@@ -27,7 +27,7 @@ export function loadAddon(): unknown {
     const cure = `Set LD_PRELOAD=${build.preload} and ASAN_OPTIONS=detect_leaks=0.`;
     throw new SetupError('ERR_TSMPI_LOAD_FAILED', `The build "${build.name}" needs its sanitizer's runtime. ${cure}`);
   }
-  applySafeDefaults(build, env);
+  applySafeDefaults(build, env, threaded);
   try {
     return createRequire(import.meta.url)('node-gyp-build')(build.directory);
   } catch (cause) {

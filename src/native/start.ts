@@ -27,7 +27,7 @@ export function startThread(
   datatypes: readonly string[],
   operations: readonly string[],
 ): ThreadLevel {
-  bindAddon(loadAddon());
+  bindAddon(loadAddon(level === 'multiple'));
   if (!addon.setFrame(frame)) {
     const cause = 'a loader or a bundler made two, as when one file is imported and another required';
     throw stateError('init', `another copy of tsmpi already uses MPI in this thread: ${cause}`, 'ERR_MPI_SECOND_COPY');

@@ -1,6 +1,6 @@
 // The structured clone algorithm, writing bytes. v8.Serializer takes longer to set up than a small message takes to
 // arrive, copies every ArrayBuffer twice, and writes a format that older Node versions refuse.
-import * as types from 'node:util/types';
+import { types } from 'node:util';
 import { OutgoingBuffers } from './codec-buffers.ts';
 import { ERROR_CLASSES, ErrorPart, HEADER_BYTES, MAGIC, Tag, Uncloneable, VERSION } from './codec-format.ts';
 import type { Writer } from './codec-writer.ts';

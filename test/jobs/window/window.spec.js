@@ -65,7 +65,7 @@ describe('windows in a job', () => {
     const setsComponent = build.family === 'openmpi' && build.version.startsWith('4.');
 
     it('shares a window of stated lengths, and a trusted dynamic one', async () => {
-      const { code, all } = await mixed(...(setsComponent ? ['--mca', 'osc', '^rdma'] : []));
+      const { code, all } = await mixed(...(setsComponent ? ['--mca', 'osc', '^rdma,ucx'] : []));
       expect(all).to.include('C saw 10 1 7 42').and.include('Node agrees');
       expect(code).to.equal(0);
     });
@@ -73,7 +73,7 @@ describe('windows in a job', () => {
     if (setsComponent) {
       it('names the flag that both ranks need, rather than hang without it', async () => {
         const { code, all } = await mixed();
-        expect(all).to.include('mpirun --mca osc ^rdma');
+        expect(all).to.include('mpirun --mca osc ^rdma,ucx');
         expect(code).not.to.equal(0);
       });
     }

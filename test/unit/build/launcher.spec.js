@@ -68,7 +68,7 @@ describe('the environment', () => {
 
   it('avoids the rdma component of Open MPI 4 only', () => {
     const libraries = [openmpi, { ...openmpi, version: '5.0.3' }, mpich];
-    expect(libraries.map((mpi) => withDefaults(mpi).OMPI_MCA_osc)).to.deep.equal(['^rdma', undefined, undefined]);
+    expect(libraries.map((mpi) => withDefaults(mpi).OMPI_MCA_osc)).to.deep.equal(['^rdma,ucx', undefined, undefined]);
   });
 
   it('overrides no variable, even an empty one', () => {
@@ -84,7 +84,7 @@ describe('the environment', () => {
     };
     try {
       expect(osc('btl = self\r\n osc = ucx\r\n')).to.equal(undefined);
-      expect(osc('# osc = ucx\nosc_base_verbose = 1\n')).to.equal('^rdma');
+      expect(osc('# osc = ucx\nosc_base_verbose = 1\n')).to.equal('^rdma,ucx');
       expect(osc('', { OMPI_MCA_mca_base_envar_file_prefix: machine.file('tune', '--mca osc ucx\n') })).to.equal(
         undefined,
       );
