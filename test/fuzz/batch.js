@@ -179,7 +179,7 @@ while (made < total) {
 }
 
 // MPI must still work.
-const sum = universe.world.dup().allreduce(Int32Array.of(1, 2), 'sum');
+const sum = universe.world.split(0).allreduce(Int32Array.of(1, 2), 'sum');
 if (sum.join() !== '1,2') throw new Error(`after the fuzzing, allreduce gave ${sum}`);
 const calls = Object.fromEntries(surface.calls.map((call) => [call.title, [call.made, call.returned]]));
 console.log(JSON.stringify({ made, calls, uncoded }));
