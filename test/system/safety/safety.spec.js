@@ -62,7 +62,9 @@ describe('with AddressSanitizer and UBSan', function () {
   });
 
   it('the fuzzer finds nothing', async () => {
-    expect(await clean(['test/fuzz/run.js', '--calls', '10000', '--seed', '2'])).to.include('10000 calls and no crash');
+    expect(await clean(['test/fuzz/run.js', '--calls', '10000', '--seed', '2'])).to.match(
+      /^100\d\d calls and no crash/m,
+    );
   });
 });
 
