@@ -25,8 +25,10 @@ export function filesIn(folder, pattern) {
 
 /** Plain mocha on the specs under `folder`. */
 export function mochaStage(title, folder, env = {}, nodeOptions = []) {
+  // A spec under programs/ is what a test gives to `tsmpi test`.
+  const specs = filesIn(folder, /\.spec\.js$/).filter((file) => !file.includes('/programs/'));
   const mocha = ['node_modules/mocha/bin/mocha.js', '--forbid-only', '--timeout', '60000'];
-  const command = [process.execPath, ...nodeOptions, ...mocha, ...filesIn(folder, /\.spec\.js$/)];
+  const command = [process.execPath, ...nodeOptions, ...mocha, ...specs];
   return { title, command, env, hasTests: true };
 }
 

@@ -29,6 +29,12 @@ extern const bool tsmpi_misplaces_padded_items;
 extern const bool tsmpi_reduces_in_place_only_at_0;
 // Persistent gathers, scatters and allgathers move stale data. Their v-forms do not.
 extern const bool tsmpi_persists_only_v_forms;
+// A broadcast that does not block fails beyond INT_MAX bytes.
+extern const bool tsmpi_starts_only_small_bcasts;
+// A message from a rank to itself ends the job if it stops inside an element of a contiguous receive buffer.
+extern const bool tsmpi_aborts_on_partial_elements;
+// A message from a rank to itself, of up to this many bytes, is cut to fit a posted receive without an error.
+extern const int tsmpi_hides_truncation_up_to;
 
 // MPICH's MPI_Neighbor_alltoallw loses counts where a rank has more sources than destinations, or fewer. The
 // large-count form does not.

@@ -191,6 +191,8 @@ Napi::Value describeLibrary(Context&, const Arguments& a) {
   facts["minor"] = minor;
   facts["mpi4"] = tsmpi_has_mpi4;
   facts["reportsTruncatedLength"] = tsmpi_reports_truncated_length;
+  facts["startsOnlySmallBroadcasts"] = tsmpi_starts_only_small_bcasts;
+  facts["abortsOnPartialElements"] = tsmpi_aborts_on_partial_elements;
   facts["dynamicProcesses"] = tsmpi_has_dynamic_processes();
   facts["tick"] = MPI_Wtick();
   facts["bsendOverhead"] = MPI_BSEND_OVERHEAD;

@@ -3,6 +3,7 @@
 #include <cstdlib>
 
 #include "operation.h"
+#include "self_send.h"
 #include "values.h"
 
 namespace tsmpi {
@@ -19,11 +20,18 @@ MPI_Status emptyStatus() {
   return status;
 }
 
+// A library that sees only bytes cannot find an element incomplete. JavaScript then reports that.
+void asBytes(const Context& context, Buffer& into) {
+  if (context.frame[FLAGS] & AS_BYTES)
+    into = {into.low ? into.low : into.address, into.high - into.low, MPI_BYTE, into.low, into.high};
+}
+
 void send(Context& context, const napi_value* arguments) {
   const int32_t* frame = context.frame;
   Buffer data = bufferOf(context, arguments[0], FIRST);
   const auto& comm = context.comms.share(frame[COMM]);
   Operation operation(context, frame[FORM]);
+  if (frame[FLAGS] & TO_SELF) splitForSelf(operation, data, context.types[frame[TYPE]].size, comm->handle);
   operation.use(data, Access::Read);
   if (operation.form == PERSISTENT) operation.keep(comm);
   operation.finish(tsmpi_send(operation.form, frame[KIND], data.address, data.count, data.type, toMpiRank(frame[PEER]),
@@ -33,6 +41,7 @@ void send(Context& context, const napi_value* arguments) {
 void receive(Context& context, const napi_value* arguments) {
   const int32_t* frame = context.frame;
   Buffer into = bufferOf(context, arguments[0], FIRST);
+  asBytes(context, into);
   Operation operation(context, frame[FORM]);
   MPI_Status status = emptyStatus();
   int code;
@@ -57,19 +66,23 @@ void receive(Context& context, const napi_value* arguments) {
 // With IN_PLACE, the second buffer is sent and then replaced.
 void sendrecv(Context& context, const napi_value* arguments) {
   const int32_t* frame = context.frame;
-  const Buffer data = bufferOf(context, arguments[0], FIRST);
-  const Buffer into = bufferOf(context, arguments[1], SECOND);
+  Buffer data = bufferOf(context, arguments[0], FIRST);
+  Buffer into = bufferOf(context, arguments[1], SECOND);
   if (data.count > INT_MAX || into.count > INT_MAX) fail(MPI_ERR_COUNT);
   const MPI_Comm comm = context.comms[frame[COMM]].handle;
   const int dest = toMpiRank(frame[PEER + FIRST]), source = toMpiRank(frame[PEER + SECOND]);
   const int sendTag = frame[TAG + FIRST], recvTag = toMpiTag(frame[TAG + SECOND]);
   MPI_Status status = emptyStatus();
+  if (!(frame[FLAGS] & IN_PLACE) && dest != MPI_PROC_NULL && source != MPI_PROC_NULL)
+    refuseOverlap(context, data, into);
+  if (into.high - into.low <= INT_MAX) asBytes(context, into);
   int code;
   if (frame[FLAGS] & IN_PLACE) {
     code = MPI_Sendrecv_replace(into.address, static_cast<int>(into.count), into.type, dest, sendTag, source, recvTag,
                                 comm, &status);
   } else {
-    if (dest != MPI_PROC_NULL && source != MPI_PROC_NULL) refuseOverlap(context, data, into);
+    Operation holder(context, BLOCKING);
+    if (frame[FLAGS] & TO_SELF) splitForSelf(holder, data, context.types[frame[TYPE]].size, comm);
     code = MPI_Sendrecv(data.address, static_cast<int>(data.count), data.type, dest, sendTag, into.address,
                         static_cast<int>(into.count), into.type, source, recvTag, comm, &status);
   }

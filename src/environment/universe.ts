@@ -66,7 +66,7 @@ export interface Universe extends Disposable {
   detachBuffer(): number;
   /**
    * Optional: a clean exit finalizes, and a failing one aborts the job. Every later MPI call throws. MPI itself ends
-   * when the running code returns to the event loop, so that an exception on its way out still aborts the job.
+   * at exit, or 2 s later if the process lives on, so that an exception on its way out still aborts the job.
    */
   finalize(): void;
 }

@@ -11,6 +11,8 @@ export interface LibraryFacts {
   minor: number;
   mpi4: boolean;
   reportsTruncatedLength: boolean;
+  startsOnlySmallBroadcasts: boolean;
+  abortsOnPartialElements: boolean;
   dynamicProcesses: boolean;
   tick: number;
   bsendOverhead: number;

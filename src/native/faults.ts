@@ -1,5 +1,5 @@
 // What the linked library gets wrong. docs/known-issues.md describes each fault.
-import { addon, library } from './addon.ts';
+import { addon } from './addon.ts';
 import type { TypeInfo } from './typemap.ts';
 
 interface Faults {
@@ -17,9 +17,4 @@ export function misplacesPaddedItems(): boolean {
 /** Whether the predefined operation with the index `op` is wrong for a predefined type. Collectives avoid it. */
 export function miscomputes(op: number, type: TypeInfo): boolean {
   return faults.miscomputes(op, type.handle);
-}
-
-/** Whether a broadcast that does not block fails beyond 2³¹ - 1 bytes. */
-export function startsOnlySmallBroadcasts(): boolean {
-  return library.version.includes('MPICH');
 }

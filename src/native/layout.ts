@@ -52,6 +52,8 @@ export const PERSISTENT = 2;
 export const IN_PLACE = 1;
 export const KNOWN_DISJOINT = 2;
 export const TAKE_MESSAGE = 4;
+export const TO_SELF = 8;
+export const AS_BYTES = 16;
 
 // In KIND, for a transfer. The send modes are in the shim's order.
 export const SEND_STANDARD = 0;

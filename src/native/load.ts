@@ -18,6 +18,13 @@ function processBuild(): Build {
   return build;
 }
 
+/** Whether some thread has loaded an addon. A Worker inherits that fact, unless it started first. */
+export function isAddonLoaded(): boolean {
+  if (getEnvironmentData('tsmpi.build') !== undefined) return true;
+  const { sharedObjects } = process.report.getReport() as { sharedObjects: string[] };
+  return sharedObjects.some((path) => path.endsWith('/tsmpi.node'));
+}
+
 /** Chooses a build and loads its addon. It never builds one, so ranks cannot race to. */
 export function loadAddon(threaded: boolean): unknown {
   const { env } = process;

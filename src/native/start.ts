@@ -5,7 +5,7 @@ import { stateError } from './errors.ts';
 import { frame } from './frame.ts';
 import { setPhase } from './gate.ts';
 import { WORLD_HANDLE } from './layout.ts';
-import { loadAddon, startMpi } from './load.ts';
+import { isAddonLoaded, loadAddon, startMpi } from './load.ts';
 import { local } from './mpi.ts';
 
 export const THREAD_LEVELS = ['single', 'funneled', 'serialized', 'multiple'] as const;
@@ -27,6 +27,8 @@ export function startThread(
   datatypes: readonly string[],
   operations: readonly string[],
 ): ThreadLevel {
+  // A Worker has only a copy of the environment, so it would load MPI without the safe settings.
+  if (worker && !isAddonLoaded()) requireMultiple(undefined);
   bindAddon(loadAddon(level === 'multiple'));
   if (!addon.setFrame(frame)) {
     const cause = 'a loader or a bundler made two, as when one file is imported and another required';

@@ -1,5 +1,5 @@
 // Point-to-point calls through the frame.
-import { addon } from './addon.ts';
+import { addon, library } from './addon.ts';
 import type { Arrival, Probe, Transfer } from './descriptions.ts';
 import { checkFrame, frame, putRegion, takeArrival } from './frame.ts';
 import * as L from './layout.ts';
@@ -20,9 +20,18 @@ function put(side: number, transfer: Transfer): void {
   frame[L.KIND] = transfer.kind;
 }
 
+function sendFlags({ comm, peer }: Transfer): number {
+  return peer === comm.rank && !comm.inter ? L.TO_SELF : 0;
+}
+
+function receiveFlags({ region }: Transfer): number {
+  return library.abortsOnPartialElements && region.type.solid ? L.AS_BYTES : 0;
+}
+
 export function callSend(transfer: Transfer, form: number): void {
   put(L.FIRST, transfer);
   frame[L.FORM] = form;
+  frame[L.FLAGS] = sendFlags(transfer);
   addon.send(transfer.region.array);
   checkFrame(transfer);
 }
@@ -30,6 +39,7 @@ export function callSend(transfer: Transfer, form: number): void {
 export function callReceive(transfer: Transfer, form: number): void {
   put(L.FIRST, transfer);
   frame[L.FORM] = form;
+  frame[L.FLAGS] = receiveFlags(transfer);
   frame[L.HANDLE] = transfer.message;
   addon.receive(transfer.region.array);
   checkFrame(transfer);
@@ -46,7 +56,7 @@ export function callPartitionedInit(transfer: Transfer, partitions: number): voi
 export function sendrecv(send: Transfer, receive: Transfer, replace: boolean): Arrival {
   put(L.FIRST, send);
   put(L.SECOND, receive);
-  frame[L.FLAGS] = replace ? L.IN_PLACE : 0;
+  frame[L.FLAGS] = (replace ? L.IN_PLACE : 0) | sendFlags(send) | receiveFlags(receive);
   do addon.sendrecv(send.region.array, receive.region.array);
   while (onlyInterleaved(send.region, receive.region));
   checkFrame(receive);

@@ -28,6 +28,7 @@ export class TypeInfo {
   /** Gives a reduction closure something better than a `storage` array. */
   wrap: ((buffer: ArrayBuffer, count: number) => unknown) | undefined = undefined;
   #blocks: Float64Array | undefined;
+  #solid: boolean | undefined;
 
   /** `facts` are the handle, size, lower bound, extent, true lower bound and true extent. */
   constructor(name: string, facts: readonly number[]) {
@@ -45,12 +46,29 @@ export class TypeInfo {
     return (this.#blocks ??= this.runs ? blocksOf(this.runs()) : Float64Array.of(0, this.size));
   }
 
+  /** Whether any number of its items are one stretch of memory, in the order in which their bytes travel. */
+  get solid(): boolean {
+    return (this.#solid ??= this.size === this.extent && (this.runs === undefined || adjoin(this.runs())));
+  }
+
   /** The first byte that `count` items touch and the one after the last, from the first item's origin. */
   reach(count: number): [low: number, high: number] {
     if (count === 0 || this.size === 0) return [0, 0];
     const last = (count - 1) * this.extent;
     return [this.trueLowerBound + Math.min(last, 0), this.trueLowerBound + this.trueExtent + Math.max(last, 0)];
   }
+}
+
+function adjoin(runs: Iterable<Run>): boolean {
+  let end: number | undefined;
+  for (const { type, offset, count } of runs) {
+    if (count === 0 || type.size === 0) continue;
+    const start = offset + type.trueLowerBound;
+    const whole = count > 1 ? type.solid : type.runs === undefined || adjoin(type.runs());
+    if (!whole || start !== (end ?? start)) return false;
+    end = start + count * type.size;
+  }
+  return true;
 }
 
 /** The bytes that some runs touch, as ascending (offset, length) pairs that neither overlap nor adjoin. */

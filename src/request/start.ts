@@ -48,12 +48,13 @@ let sweepAt = SWEEP_FLOOR;
 // Nobody will test a request that the program dropped, so without this its buffers would be held for ever.
 function sweep(): void {
   mpi.complete(TEST_SOME, activeRequests());
-  sweepAt = SWEEP_FLOOR + 2 * requests.active;
+  sweepAt = Infinity;
 }
 
 /** @internal Starts an MPI request. `body` calls the addon, for what is neither a transfer nor a collective. */
 export function startTask<T, D extends Description>(what: D, finish?: Finish<T, D>, body?: () => void): Task<T> {
   if (requests.active >= sweepAt) sweep();
+  sweepAt = Math.min(sweepAt, SWEEP_FLOOR + 2 * requests.active);
   const task = new Task(what, finish);
   mpi.post(task, NONBLOCKING, body);
   return task;

@@ -247,6 +247,25 @@ describe('point-to-point', () => {
       expect(around(Int32Array.of(rank), () => world.recv(Int32Array, previous)).data[0]).to.equal(previous);
     });
 
+    it('reports a message to itself that is too long for a posted receive, or ends inside an element', () => {
+      for (const bytes of [2, 255, 1000, 1025]) {
+        const request = world.irecv(new Uint8Array(1), rank);
+        world.send(new Uint8Array(bytes), rank);
+        expect(() => request.wait(), `${bytes} bytes`).to.throw(MpiError, 'than the 1 bytes');
+      }
+      const exchange = (into) => () => world.sendrecv(new Uint8Array(5), rank, into, rank);
+      expect(exchange(new Uint8Array(4))).to.throw(MpiError, 'than the 4 bytes');
+      using triple = Datatype.contiguous(3, Datatype.int32);
+      expect(exchange(view(new Int32Array(3), triple))).to.throw(MpiError, 'not a whole number');
+    });
+
+    it('keeps the order of a datatype that fills its extent backwards', () => {
+      using swapped = Datatype.indexed([1, 1], [1, 0], Datatype.int32);
+      const into = new Int32Array(4);
+      around(Int32Array.of(1, 2, 3, 4), () => world.recv(view(into, swapped, { count: 2 }), previous));
+      expect([...into]).to.eql([2, 1, 4, 3]);
+    });
+
     it('refuses part of an element, and hands over the bytes that it allocated', () => {
       const bytes = Uint8Array.of(1, 2, 3, 4, 5);
       expect(() => around(bytes, () => world.recv(new Int32Array(2), previous))).to.throw(MpiError, '5 bytes');

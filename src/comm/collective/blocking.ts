@@ -32,7 +32,7 @@ export class Collectives extends PointToPoint {
    * Gives the root every rank's data, in rank order, and the others undefined. In place, the root's `data` is the whole
    * buffer, with its own piece filled in. Only the root's `into` counts. MPI-3.1 §5.5.
    */
-  gather<T extends Data, R extends Matching<T> = T>(data: T, root: number, options?: Into<R>): R | undefined;
+  gather<T extends Data, R extends Matching<T> = T>(data: T, root: number, options?: Into<R>): NoInfer<R> | undefined;
   /** Gathers one value from each rank. */
   gather<S extends Scalar>(value: S, root: number): Gathered<S> | undefined;
   gather(data: unknown, root: number, options?: Into<unknown>): unknown {
@@ -73,7 +73,7 @@ export class Collectives extends PointToPoint {
   }
 
   /** Gives every rank every rank's data, in rank order. In place, `data` is the whole buffer. MPI-3.1 §5.7. */
-  allgather<T extends Data, R extends Matching<T> = T>(data: T, options?: Into<R>): R;
+  allgather<T extends Data, R extends Matching<T> = T>(data: T, options?: Into<R>): NoInfer<R>;
   /** Gathers one value from each rank. */
   allgather<S extends Scalar>(value: S): Gathered<S>;
   allgather(data: unknown, options?: Into<unknown>): unknown {
@@ -88,7 +88,7 @@ export class Collectives extends PointToPoint {
   }
 
   /** Splits `data` evenly, sends piece `i` to rank `i`, and gives the pieces received, in rank order. MPI-3.1 §5.8. */
-  alltoall<T extends Data, R extends Matching<T> = T>(data: T, options?: Into<R>): R;
+  alltoall<T extends Data, R extends Matching<T> = T>(data: T, options?: Into<R>): NoInfer<R>;
   /** Exchanges one value of a plain array with each rank. */
   alltoall<S extends Scalar>(values: readonly S[]): Widen<S>[];
   alltoall(data: unknown, options?: Into<unknown>): unknown {

@@ -32,7 +32,7 @@ export class NonblockingCollectives extends Collectives {
     data: T,
     root: number,
     options?: Into<R> & Nonblocking,
-  ): Request<R | undefined>;
+  ): Request<NoInfer<R> | undefined>;
   /** Starts {@link gather} on scalars. */
   igather<S extends Scalar>(value: S, root: number, options?: Nonblocking): Request<Gathered<S> | undefined>;
   igather(data: unknown, root: number, options?: Into<unknown> & Nonblocking): Request<unknown> {
@@ -74,7 +74,7 @@ export class NonblockingCollectives extends Collectives {
   }
 
   /** Starts {@link allgather}. */
-  iallgather<T extends Data, R extends Matching<T> = T>(data: T, options?: Into<R> & Nonblocking): Request<R>;
+  iallgather<T extends Data, R extends Matching<T> = T>(data: T, options?: Into<R> & Nonblocking): Request<NoInfer<R>>;
   /** Starts {@link allgather} on scalars. */
   iallgather<S extends Scalar>(value: S, options?: Nonblocking): Request<Gathered<S>>;
   iallgather(data: unknown, options?: Into<unknown> & Nonblocking): Request<unknown> {
@@ -87,7 +87,7 @@ export class NonblockingCollectives extends Collectives {
   }
 
   /** Starts {@link alltoall}. */
-  ialltoall<T extends Data, R extends Matching<T> = T>(data: T, options?: Into<R> & Nonblocking): Request<R>;
+  ialltoall<T extends Data, R extends Matching<T> = T>(data: T, options?: Into<R> & Nonblocking): Request<NoInfer<R>>;
   /** Starts {@link alltoall} on scalars. */
   ialltoall<S extends Scalar>(values: readonly S[], options?: Nonblocking): Request<Widen<S>[]>;
   ialltoall(data: unknown, options?: Into<unknown> & Nonblocking): Request<unknown> {

@@ -31,7 +31,7 @@ export class PersistentCollectives extends NonblockingCollectives {
     data: T,
     root: number,
     options?: Into<R> & Nonblocking,
-  ): PersistentRequest<R | undefined> {
+  ): PersistentRequest<NoInfer<R> | undefined> {
     return prepare(gather(persistent('gatherInit', this), data, root, options), options);
   }
 
@@ -66,7 +66,7 @@ export class PersistentCollectives extends NonblockingCollectives {
   allgatherInit<T extends Data, R extends Matching<T> = T>(
     data: T,
     options?: Into<R> & Nonblocking,
-  ): PersistentRequest<R> {
+  ): PersistentRequest<NoInfer<R>> {
     return prepare(allgather(persistent('allgatherInit', this), data, options), options);
   }
 
@@ -82,7 +82,7 @@ export class PersistentCollectives extends NonblockingCollectives {
   alltoallInit<T extends Data, R extends Matching<T> = T>(
     data: T,
     options?: Into<R> & Nonblocking,
-  ): PersistentRequest<R> {
+  ): PersistentRequest<NoInfer<R>> {
     return prepare(alltoall(persistent('alltoallInit', this), data, options), options);
   }
 

@@ -1,5 +1,5 @@
 import { INT_MIN, integer, integers, withLength } from '../../data/arguments.ts';
-import type { INTERNAL } from '../../data/resource.ts';
+import { type INTERNAL, refuseConstruction } from '../../data/resource.ts';
 import type { CommInfo } from '../../native/descriptions.ts';
 import { rangeError } from '../../native/errors.ts';
 import { PROC_NULL } from '../../native/layout.ts';
@@ -36,7 +36,9 @@ export class CartesianCommunicator extends TopologyCommunicator {
   readonly coords: readonly number[];
 
   /** @internal */
-  constructor(key: typeof INTERNAL, state: CommInfo, [dims, periodic, coords]: number[][] = [[], [], []]) {
+  constructor(key: typeof INTERNAL, state: CommInfo, shape: number[][]) {
+    refuseConstruction(key, 'CartesianCommunicator', 'comm.cartesian()');
+    const [dims = [], periodic = [], coords = []] = shape;
     const neighbors = dims.flatMap((_, i) => [-1, 1].map((step) => rankAt(dims, periodic, moved(coords, i, step))));
     super(key, state, neighbors, neighbors);
     this.dims = Object.freeze(dims);

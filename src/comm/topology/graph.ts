@@ -1,5 +1,5 @@
 import { integer } from '../../data/arguments.ts';
-import type { INTERNAL } from '../../data/resource.ts';
+import { type INTERNAL, refuseConstruction } from '../../data/resource.ts';
 import type { CommInfo } from '../../native/descriptions.ts';
 import { stateError } from '../../native/errors.ts';
 import { local } from '../../native/mpi.ts';
@@ -32,6 +32,7 @@ export class GraphCommunicator extends TopologyCommunicator {
 
   /** @internal */
   constructor(key: typeof INTERNAL, state: CommInfo, distributed: boolean, lists: number[][] = []) {
+    refuseConstruction(key, 'GraphCommunicator', 'comm.graph() or comm.distGraph()');
     super(key, state, lists[0], lists[1], distributed ? undefined : oneWayEdge(state, lists[0]));
     this.distributed = distributed;
     this.sourceWeights = Object.freeze(lists[2]);

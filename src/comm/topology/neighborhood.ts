@@ -32,7 +32,7 @@ export class TopologyCommunicator extends Communicator {
   }
 
   /** Sends `data` to each destination, and gives the data of the sources, in their order. MPI-3.1 §7.6.1. */
-  neighborAllgather<T extends Data, R extends Matching<T> = T>(data: T, options?: Into<R>): R;
+  neighborAllgather<T extends Data, R extends Matching<T> = T>(data: T, options?: Into<R>): NoInfer<R>;
   /** Gathers one value from each source. */
   neighborAllgather<S extends Scalar>(value: S): Gathered<S>;
   neighborAllgather(data: unknown, options?: Into<unknown>): unknown {
@@ -48,7 +48,7 @@ export class TopologyCommunicator extends Communicator {
    * Splits `data` evenly among the destinations, and gives the pieces from the sources, in their order.
    * MPI-3.1 §7.6.2.
    */
-  neighborAlltoall<T extends Data, R extends Matching<T> = T>(data: T, options?: Into<R>): R {
+  neighborAlltoall<T extends Data, R extends Matching<T> = T>(data: T, options?: Into<R>): NoInfer<R> {
     return run(neighborAlltoall(blocking('neighborAlltoall', this), this.#degrees, data, options));
   }
 
@@ -66,7 +66,10 @@ export class TopologyCommunicator extends Communicator {
   }
 
   /** Starts {@link neighborAllgather}. */
-  ineighborAllgather<T extends Data, R extends Matching<T> = T>(data: T, options?: Into<R> & Nonblocking): Request<R>;
+  ineighborAllgather<T extends Data, R extends Matching<T> = T>(
+    data: T,
+    options?: Into<R> & Nonblocking,
+  ): Request<NoInfer<R>>;
   /** Starts {@link neighborAllgather} on scalars. */
   ineighborAllgather<S extends Scalar>(value: S, options?: Nonblocking): Request<Gathered<S>>;
   ineighborAllgather(data: unknown, options?: Into<unknown> & Nonblocking): Request<unknown> {
@@ -82,7 +85,10 @@ export class TopologyCommunicator extends Communicator {
   }
 
   /** Starts {@link neighborAlltoall}. */
-  ineighborAlltoall<T extends Data, R extends Matching<T> = T>(data: T, options?: Into<R> & Nonblocking): Request<R> {
+  ineighborAlltoall<T extends Data, R extends Matching<T> = T>(
+    data: T,
+    options?: Into<R> & Nonblocking,
+  ): Request<NoInfer<R>> {
     return start(neighborAlltoall(nonblocking('ineighborAlltoall', this), this.#degrees, data, options), options);
   }
 
@@ -106,7 +112,7 @@ export class TopologyCommunicator extends Communicator {
   neighborAllgatherInit<T extends Data, R extends Matching<T> = T>(
     data: T,
     options?: Into<R> & Nonblocking,
-  ): PersistentRequest<R> {
+  ): PersistentRequest<NoInfer<R>> {
     return prepare(neighborAllgather(persistent('neighborAllgatherInit', this), this.#degrees, data, options), options);
   }
 
@@ -125,7 +131,7 @@ export class TopologyCommunicator extends Communicator {
   neighborAlltoallInit<T extends Data, R extends Matching<T> = T>(
     data: T,
     options?: Into<R> & Nonblocking,
-  ): PersistentRequest<R> {
+  ): PersistentRequest<NoInfer<R>> {
     return prepare(neighborAlltoall(persistent('neighborAlltoallInit', this), this.#degrees, data, options), options);
   }
 

@@ -2,15 +2,11 @@ import { execFile } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { expect } from 'chai';
-import { build } from '../setup/command.js';
 
 const fuzzer = fileURLToPath(new URL('../../fuzz/run.js', import.meta.url));
 
-const lack = build.family === 'mpich' ? ' (skipped: MPICH can abort on a message that ends inside an element)' : '';
-
 describe('the fuzzer', () => {
-  it(`reaches most of the API with hostile arguments, and crashes none of it${lack}`, async function () {
-    if (lack) this.skip();
+  it('reaches most of the API with hostile arguments, and crashes none of it', async () => {
     const { stdout } = await promisify(execFile)(process.execPath, [fuzzer]);
     const [, reached, known] = /no crash.* (\d+) of (\d+) functions returned/.exec(stdout).map(Number);
     expect(known).to.be.above(300);

@@ -38,4 +38,5 @@ const touch = () => taken.forEach((buffer) => buffer?.byteLength && new Uint8Arr
 touch();
 console.log(JSON.stringify(outcomes));
 init().finalize();
-setImmediate(touch);
+// MPI itself ends 2 s after the call.
+setTimeout(touch, 2100);

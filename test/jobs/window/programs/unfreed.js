@@ -17,6 +17,7 @@ shared.lock(0);
 shared.fetchAndOp(1, 'sum', 0);
 
 universe.finalize();
-await sleep(10);
+// MPI itself ends 2 s after the call.
+await sleep(2100);
 allocated.free();
 console.log(JSON.stringify(arrays.map((array) => [array.length, array[0] ?? null])));
