@@ -11,3 +11,9 @@ export function withLocalSettings(env = process.env) {
   ]);
   return { ...Object.fromEntries(settings), ...env };
 }
+
+/** What a test adds to its environment to reach the npm registry. */
+export function registrySettings() {
+  const certificates = process.env.CERTIFICATES_FOR_NPM;
+  return certificates ? { NODE_EXTRA_CA_CERTS: certificates } : {};
+}

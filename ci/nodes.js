@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { registrySettings } from './local-env.js';
 
 const MAJORS = [20, 22, 24, 26];
 const cache = fileURLToPath(new URL('../.cache', import.meta.url));
@@ -26,7 +27,10 @@ function fetchNode(major) {
   const staging = mkdtempSync(`${folder}-`);
   try {
     const options = ['--prefix', staging, '--no-save', '--ignore-scripts', '--no-audit', '--no-fund'];
-    execFileSync('npm', ['install', ...options, `${name}@${major}`], { stdio: ['ignore', 'ignore', 'inherit'] });
+    execFileSync('npm', ['install', ...options, `${name}@${major}`], {
+      env: { ...process.env, ...registrySettings() },
+      stdio: ['ignore', 'ignore', 'inherit'],
+    });
     if (!existsSync(path)) renameSync(join(staging, 'node_modules', name), folder);
   } finally {
     rmSync(staging, { recursive: true, force: true });

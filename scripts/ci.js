@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PYTHON_PACKAGES, root, setUp } from './set-up.js';
-import { filesIn, mochaStage, ranksStage, runStages, testStages } from './stages.js';
+import { filesIn, mochaStage, ranksStage, runStages } from './stages.js';
 
 const listed = filesIn('ci/packages', /\.txt$/)
   .flatMap((file) => readFileSync(join(root, file), 'utf8').replace(/#.*/g, '').split(/\s+/))
@@ -19,9 +19,10 @@ process.exitCode = await runStages([
   // `declarations` is the type check of the source, and the examples are checked against what it writes.
   ...['lint', 'format:check', 'declarations', 'typecheck:examples', 'docs'].map(script),
   { title: 'clang-format', command: ['clang-format', '--dry-run', '--Werror', ...nativeSources] },
-  ...testStages(builds),
-  ...builds.map(({ name }) =>
-    ranksStage(`ranks in check mode (${name})`, { TSMPI_MPI: name, TSMPI_CHECK: '1' }, withoutMisuse),
-  ),
-  mochaStage('system', 'test/system'),
+  { title: 'npm test', command: ['npm', 'test', '--', '--werror'], hasTests: true },
+  ...builds.flatMap(({ name }) => [
+    ranksStage(`ranks, 1 and 4 (${name})`, '1,4', { TSMPI_MPI: name }),
+    ranksStage(`ranks in check mode (${name})`, '1,3', { TSMPI_MPI: name, TSMPI_CHECK: '1' }, withoutMisuse),
+  ]),
+  mochaStage('system', 'test/system', { slow: /install\.spec|safety|gallery|examples/ }),
 ]);

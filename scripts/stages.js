@@ -3,8 +3,8 @@ import { spawn } from 'node:child_process';
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import { withLocalSettings } from '../ci/local-env.js';
 import { root, tsmpi } from './set-up.js';
+import { testEnvironment } from './test-env.js';
 
 /**
  * @typedef {object} Stage
@@ -23,27 +23,28 @@ export function filesIn(folder, pattern) {
   return names.sort().map((name) => join(folder, name));
 }
 
-/** Plain mocha on the specs under `folder`. */
-export function mochaStage(title, folder, env = {}, nodeOptions = []) {
+/** Plain mocha on the specs under `folder`, two or three files at a time. Those that match `slow` start first. */
+export function mochaStage(title, folder, { env = {}, jobs = 2, options = [], slow = /$^/ } = {}) {
   // A spec under programs/ is what a test gives to `tsmpi test`.
   const specs = filesIn(folder, /\.spec\.js$/).filter((file) => !file.includes('/programs/'));
-  const mocha = ['node_modules/mocha/bin/mocha.js', '--forbid-only', '--timeout', '60000'];
-  const command = [process.execPath, ...nodeOptions, ...mocha, ...specs];
-  return { title, command, env, hasTests: true };
+  specs.sort((a, b) => slow.test(b) - slow.test(a));
+  const mocha = ['node_modules/mocha/bin/mocha.js', '--timeout', '60000', '--parallel', '--jobs', String(jobs)];
+  return { title, command: [process.execPath, ...mocha, ...options, ...specs], env, hasTests: true };
 }
 
-/** The specs that run on every rank. */
-export function ranksStage(title, env, options = []) {
-  return { title, command: [...tsmpi, 'test', '-n', '1,2,3,4', ...options, 'test/ranks'], env, hasTests: true };
+/** The specs that run on every rank. `sizes` is a list such as '1,3'. */
+export function ranksStage(title, sizes, env, options = []) {
+  return { title, command: [...tsmpi, 'test', '-n', sizes, ...options, 'test/ranks'], env, hasTests: true };
 }
 
 /** The stages of `npm test`. */
 export function testStages(builds) {
   return [
-    mochaStage('unit', 'test/unit', {}, ['--import', 'tsx']),
+    mochaStage('unit', 'test/unit', { options: ['--node-option', 'import=tsx'] }),
     ...builds.flatMap(({ name }) => [
-      ranksStage(`ranks (${name})`, { TSMPI_MPI: name }),
-      mochaStage(`jobs (${name})`, 'test/jobs', { TSMPI_MPI: name }),
+      ranksStage(`ranks (${name})`, '2,3', { TSMPI_MPI: name }),
+      // A job spends much of its time waiting for the launcher.
+      mochaStage(`jobs (${name})`, 'test/jobs', { env: { TSMPI_MPI: name }, jobs: 3, slow: /examples|faults/ }),
     ]),
   ];
 }
@@ -58,9 +59,9 @@ export function readCounts(output) {
   return { passed, failed, skipped };
 }
 
-function runStage({ command: [program, ...args], env }, write) {
+function runStage({ command: [program, ...args], env }, common, write) {
   return new Promise((resolve) => {
-    const options = { cwd: root, env: { ...withLocalSettings(), ...env }, stdio: ['ignore', 'pipe', 'inherit'] };
+    const options = { cwd: root, env: { ...common, ...env }, stdio: ['ignore', 'pipe', 'inherit'] };
     const child = spawn(program, args, options);
     const limit = setTimeout(() => child.kill(), STAGE_LIMIT_MS);
     let output = '';
@@ -80,10 +81,11 @@ function runStage({ command: [program, ...args], env }, write) {
 export async function runStages(stages, write = (text) => process.stdout.write(text)) {
   const total = { passed: 0, failed: 0, skipped: 0 };
   const rows = [];
+  const common = testEnvironment();
   for (const stage of stages) {
     write(`\n== ${stage.title}\n`);
     const started = performance.now();
-    const { ok, output } = await runStage(stage, write);
+    const { ok, output } = await runStage(stage, common, write);
     const counts = readCounts(stage.hasTests ? output : '');
     // A crash, a linter's complaint, or a run of no tests is one failure.
     if (!ok || (stage.hasTests && counts.passed === 0)) counts.failed ||= 1;

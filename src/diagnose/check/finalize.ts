@@ -3,7 +3,7 @@ import { job, report } from '../../native/abort.ts';
 import { runLastSteps } from '../../native/gate.ts';
 import type { Task } from '../../request/task.ts';
 import { chase, chasing } from './buffering.ts';
-import { flush, sum, topic, traffic } from './channel.ts';
+import { flush, poll, sum, topic, traffic } from './channel.ts';
 import { unattended } from './collectives.ts';
 import type { Wait } from './deadlock.ts';
 import { abandoned } from './driven.ts';
@@ -47,6 +47,8 @@ let lastTotal = -1;
 /** Blocks until every rank is here, and none of the checks' messages is on its way. */
 function drain(): void {
   for (;;) {
+    // On one rank the sum is there at once, so waiting for it would handle no message.
+    poll();
     const totals = sum([traffic.sent, traffic.received]);
     let sums: Float64Array | undefined;
     serveUntil(() => (sums = totals()) !== undefined);

@@ -126,7 +126,8 @@ export function intercept(finished: () => void): void {
   progress.idle = idle;
   polled.wait = (kind, tasks) => {
     block(
-      () => advance(tasks),
+      // Describing the wait tests the requests too, and may be what completes one.
+      () => advance(tasks) || tasks.some(({ done }) => done),
       () => requestWait(kind === L.WAIT_ALL, tasks),
     );
   };

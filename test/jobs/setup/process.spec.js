@@ -6,7 +6,8 @@ describe('a rank is still a Node process', function () {
   this.timeout(180_000);
 
   async function printed(name, options) {
-    const job = await launch(program(name), options);
+    // Open MPI then loads all of its network libraries, as it does for users.
+    const job = await launch(program(name), { ...options, env: { OMPI_MCA_pml: '^none', ...options.env } });
     expect(job.code, JSON.stringify(job)).to.equal(0);
     return job.ranks.map(({ stdout }) => stdout.trim());
   }

@@ -20,7 +20,8 @@ describe('loading MPI', function () {
     expect(run(['cc', '-shared', '-fPIC', '-Wl,-z,now', source, '-o', file])).to.include({ status: 0 });
     return `require(${JSON.stringify(file)})`;
   }
-  const node = (TSMPI_MPI, ...code) => run([process.execPath, '-e', code.join(';')], { cwd: root, env: { TSMPI_MPI } });
+  const node = (TSMPI_MPI, ...code) =>
+    run([process.execPath, '-e', code.join(';')], { cwd: root, env: { TSMPI_MPI, OMPI_MCA_pml: undefined } });
 
   it("gives plugins Open MPI's symbols", () => {
     const plugin = addon('plugin');

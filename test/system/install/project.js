@@ -2,6 +2,7 @@
 import { copyFileSync, cpSync, existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { registrySettings } from '../../../ci/local-env.js';
 import { root, run } from '../../jobs/setup/command.js';
 
 // npm's own variables would tie a nested npm to the checkout. Its settings for the registry stay.
@@ -14,7 +15,11 @@ const clean = Object.fromEntries(inherited.map((name) => [name, undefined]));
 export function attempt(cwd, command, env) {
   const quiet = { npm_config_audit: 'false', npm_config_fund: 'false', npm_config_prefer_offline: 'true' };
   // These builds need only work, and compile faster unoptimized.
-  return run(command, { cwd, env: { ...clean, ...quiet, CXXFLAGS: '-O0', ...env }, timeout: 900_000 });
+  return run(command, {
+    cwd,
+    env: { ...clean, ...registrySettings(), ...quiet, CXXFLAGS: '-O0', ...env },
+    timeout: 900_000,
+  });
 }
 
 /** Like `attempt`, but the command must succeed. Returns its output. */
