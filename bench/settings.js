@@ -15,6 +15,7 @@ export const LIBRARY_SETTINGS = {
   UCX_MEM_EVENTS: 'no',
   OMPI_MCA_osc: '^rdma,ucx',
   OMPI_MCA_pml_ob1_max_rdma_per_request: '0',
+  OMPI_MCA_pml_ob1_send_pipeline_depth: '64',
 };
 
 /** mpi4py is built for one MPI, which on Debian and Ubuntu is Open MPI. */

@@ -19,8 +19,9 @@ export function testEnvironment() {
   // With extra certificates, each start of Node takes three times as long. ci/local-env.js gives them back to npm.
   const { NODE_EXTRA_CA_CERTS, ...env } = withLocalSettings();
   if (NODE_EXTRA_CA_CERTS) env.CERTIFICATES_FOR_NPM = NODE_EXTRA_CA_CERTS;
-  // Looking for network cards takes Open MPI as long as the rest of its start.
+  // Looking for network cards and other devices takes Open MPI as long as the rest of its start.
   env.OMPI_MCA_pml ??= 'ob1';
+  env.HWLOC_COMPONENTS ??= '-x86,-linuxio';
   // Jobs run side by side, so even two ranks may have to share a core.
   env.OMPI_MCA_mpi_yield_when_idle ??= '1';
   // The loader would split a path at a space or a colon.

@@ -23,6 +23,8 @@ export function applySafeDefaults(
   // When ob1 copies straight between two ranks' buffers, it writes all of a message that is too long, past the end of
   // the receive buffer. Its other protocol stops at the end.
   env.OMPI_MCA_pml_ob1_max_rdma_per_request ??= '0';
+  // That protocol moves three pieces in a poll, which is too little for the progress loop to see before it sleeps.
+  env.OMPI_MCA_pml_ob1_send_pipeline_depth ??= '64';
   // Open MPI 4's rdma component crashes in a 64-bit compare-and-swap between ranks on one host, and its ucx component
   // fails now and then on dynamic windows. But pt2pt, which remains, refuses threads. Open MPI 5 has no pt2pt.
   if (mpi.version.startsWith('4.') && !choosesOscInFile(env)) env.OMPI_MCA_osc ??= threaded ? '^rdma' : '^rdma,ucx';

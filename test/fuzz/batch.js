@@ -6,6 +6,7 @@ import { pathToFileURL } from 'node:url';
 import { inspect, types } from 'node:util';
 // The source, not the bundle, because the partner needs the package's inner door to MPI.
 import * as api from '../../src/index.ts';
+import { hasDeferred, runDeferred } from '../../src/native/gate.ts';
 import { Buffers } from './buffers.js';
 import { Partner, Stuck } from './partner.js';
 import { seeded } from './random.js';
@@ -67,6 +68,17 @@ function discard(object) {
     partner.limit(() => (object[Symbol.dispose] ?? object.cancel)?.call(object));
   } catch {
     // It may be in any state.
+  }
+}
+
+// Dispose puts its work off, to the next call or else the next turn, where a refusal would end the process.
+function runDeferredSteps() {
+  while (hasDeferred()) {
+    try {
+      partner.limit(runDeferred);
+    } catch {
+      // The object was in a state in which it cannot be freed.
+    }
   }
 }
 
@@ -174,11 +186,13 @@ while (made < total) {
     if (random.chance(0.005)) tamper();
     if (random.chance(0.02)) restock();
   }
+  runDeferredSteps();
   await turn();
   buffers.check();
 }
 
 // MPI must still work.
+runDeferredSteps();
 const sum = universe.world.split(0).allreduce(Int32Array.of(1, 2), 'sum');
 if (sum.join() !== '1,2') throw new Error(`after the fuzzing, allreduce gave ${sum}`);
 const calls = Object.fromEntries(surface.calls.map((call) => [call.title, [call.made, call.returned]]));

@@ -21,8 +21,13 @@ function runnable(name, into) {
   return file;
 }
 
-/** Runs every example on `ranks` ranks. Each checks its own result. */
-export function itRunsEveryExample(ranks, env = {}) {
+/** The examples that take seconds. */
+export const APPLICATIONS = ['cg.ts', 'heat.ts', 'sample-sort.ts'];
+export const EXAMPLES = readdirSync(folder).filter((file) => /(?<!\.d)\.ts$/.test(file));
+export const SHORT_EXAMPLES = EXAMPLES.filter((name) => !APPLICATIONS.includes(name));
+
+/** Runs the examples on `ranks` ranks. Each checks its own result. */
+export function itRunsExamples(names, ranks, env = {}) {
   let compiled, TMPDIR;
   before(() => {
     // Inside the package, so that the programs can import it by name.
@@ -32,7 +37,7 @@ export function itRunsEveryExample(ranks, env = {}) {
   });
   after(() => [compiled, TMPDIR].forEach((made) => rmSync(made, { recursive: true })));
 
-  for (const name of readdirSync(folder).filter((file) => /(?<!\.d)\.ts$/.test(file))) {
+  for (const name of names) {
     it(name, async function () {
       this.timeout(150_000);
       const before = listFiles();

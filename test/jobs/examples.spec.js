@@ -1,3 +1,3 @@
-import { itRunsEveryExample } from './examples.js';
+import { itRunsExamples, SHORT_EXAMPLES } from './examples.js';
 
-describe('the examples, on 3 ranks', () => itRunsEveryExample(3));
+describe('the examples, on 3 ranks', () => itRunsExamples(SHORT_EXAMPLES, 3));

@@ -1,4 +1,4 @@
-// Runs long loops in tsmpi and in C, and fails if tsmpi's memory grows more than C's once the first fifth has run.
+// Runs long loops in tsmpi and in C, and fails if tsmpi's memory grows more than C's after a warm-up.
 //   npm run soak -- [--messages 10000000] [--cycles 100000] [--only window,file]     TSMPI_MPI chooses the build.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';

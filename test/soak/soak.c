@@ -166,7 +166,7 @@ static double resident_bytes(void) {
 static void run(const char* name, void (*step)(void), long steps) {
   for (long i = 0; i < steps / 5; i++) step();
   const double before = resident_bytes();
-  for (long i = steps / 5; i < steps; i++) step();
+  for (long i = 0; i < steps; i++) step();
   double growth = resident_bytes() - before;
   MPI_Allreduce(MPI_IN_PLACE, &growth, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
   if (rank == 0) printf("growth %s %.0f\n", name, growth);

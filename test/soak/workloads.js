@@ -12,6 +12,8 @@ const [data, into] = [Int32Array.of(1, 2), new Int32Array(2)];
 const BURST = 500;
 const burst = (start) => Array.from({ length: BURST }, start);
 const kept = [];
+// The heap and the allocator need about this many steps to reach their working size.
+const LEAST_WARM_UP = 200;
 
 const WORKLOADS = {
   blocking() {
@@ -79,10 +81,10 @@ async function repeat(step, count) {
 for (let i = 0; i < plan.length; i += 2) {
   const [name, steps] = [plan[i], Number(plan[i + 1])];
   if (name === 'partitioned' && !features.partitioned) continue;
-  const warmUp = Math.floor(steps / 5);
+  const warmUp = Math.max(Math.floor(steps / 5), Math.min(steps, LEAST_WARM_UP));
   await repeat(WORKLOADS[name], warmUp);
   const before = await memory();
-  await repeat(WORKLOADS[name], steps - warmUp);
+  await repeat(WORKLOADS[name], steps);
   const growth = world.allreduce((await memory()) - before, 'max');
   if (world.rank === 0) console.log(`growth ${name} ${growth}`);
 }

@@ -30,8 +30,8 @@ export class Operation {
   round: number | undefined = undefined;
   read: { area: Area; checksum: number | undefined } | undefined = undefined;
   written: Span | undefined = undefined;
-  /** For a request that is kept from completing for a moment: until when. */
-  heldUntil: number | undefined = undefined;
+  /** For a request that is kept from completing for a moment: for how long so far. */
+  hold: { time: number; lastLook: number } | undefined = undefined;
   /** A send that is held, if it is awaited, to see whether the program has anything else to do. */
   onTrial = false;
 

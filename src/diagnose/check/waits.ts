@@ -22,6 +22,8 @@ import type { Need } from './wait-graph.ts';
 /** A collective's result is kept back for this many ms at most, for the ranks to agree that it is right. */
 const MEETING_HOLD = 1000;
 const TRIAL_HOLD = 100;
+/** A trial does not count the time in which a busy machine kept the rank from running. */
+const LONGEST_GAP = 5;
 const NEEDS_SENT = 64;
 
 /** The requests that stand in for blocking calls. The program and a trace know nothing of them. */
@@ -39,7 +41,10 @@ function isHeld(pending: Pending): boolean {
   const onTrial = operation.onTrial && (pending as Task).watched && !operation.sent!.confirmed;
   if (!onTrial && operation.meeting?.agreed !== false) return false;
   const now = performance.now();
-  return now < (operation.heldUntil ??= now + (onTrial ? TRIAL_HOLD : MEETING_HOLD));
+  const hold = (operation.hold ??= { time: 0, lastLook: now });
+  hold.time += Math.min(now - hold.lastLook, onTrial ? LONGEST_GAP : Infinity);
+  hold.lastLook = now;
+  return hold.time < (onTrial ? TRIAL_HOLD : MEETING_HOLD);
 }
 
 /** Tests the requests once, and gives how many completed. */

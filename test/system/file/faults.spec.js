@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { launch } from 'tsmpi/testing';
 import { expectSuccess, useFolder } from '../../jobs/file/job.js';
+import { HUGE_PAGES } from '../huge-pages.js';
 
 for (const mpi of ['openmpi', 'mpich']) {
   describe(`files under ${mpi}`, function () {
@@ -8,7 +9,12 @@ for (const mpi of ['openmpi', 'mpich']) {
     const inFolder = useFolder();
 
     async function run(fault) {
-      const options = { ranks: 2, args: [fault, inFolder()], env: { TSMPI_MPI: mpi }, timeoutMs: 400_000 };
+      const options = {
+        ranks: 2,
+        args: [fault, inFolder()],
+        env: { TSMPI_MPI: mpi, ...HUGE_PAGES },
+        timeoutMs: 400_000,
+      };
       expectSuccess(await launch(new URL('programs/faults.js', import.meta.url), options));
     }
 

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { launch } from 'tsmpi/testing';
+import { HUGE_PAGES } from '../huge-pages.js';
 
 const builds = new URL('../../../builds/', import.meta.url);
 const recordOf = (name) => new URL(`${name}/build.json`, builds);
@@ -15,7 +16,7 @@ describe('messages of more than 2³¹ elements', function () {
     it(`arrive whole in sends, receives and broadcasts, and are refused elsewhere, under ${name}`, async () => {
       const job = await launch(new URL('programs/large.js', import.meta.url), {
         ranks: 2,
-        env: { TSMPI_MPI: name },
+        env: { TSMPI_MPI: name, ...HUGE_PAGES },
         timeoutMs: 600_000,
       });
       expect(job.code, job.ranks.map(({ stderr }) => stderr).join('') + job.launcherOutput).to.equal(0);

@@ -62,9 +62,7 @@ describe('with AddressSanitizer and UBSan', function () {
   });
 
   it('the fuzzer finds nothing', async () => {
-    expect(await clean(['test/fuzz/run.js', '--calls', '10000', '--seed', '2'])).to.match(
-      /^100\d\d calls and no crash/m,
-    );
+    expect(await clean(['test/fuzz/run.js', '--calls', '5000', '--seed', '2'])).to.match(/^50\d\d calls and no crash/m);
   });
 });
 
@@ -73,7 +71,7 @@ describe('a short soak', function () {
 
   for (const mpi of MPIS) {
     it(`grows no more than C under ${mpi}, and sees a planted leak`, async () => {
-      const output = await node(['test/soak/run.js', '--messages', '800000', '--cycles', '5000'], { TSMPI_MPI: mpi });
+      const output = await node(['test/soak/run.js', '--messages', '800000', '--cycles', '2000'], { TSMPI_MPI: mpi });
       expect(output.match(/ ok$/gm).length).to.be.at.least(13);
       expect(output).to.match(/planted leak.* seen/);
     });

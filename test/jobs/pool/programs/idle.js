@@ -1,14 +1,14 @@
-// Prints the share of a core that this rank uses while one task sleeps, and rank 0 and the other worker wait.
+// Prints the share of the time that this rank's event loop sleeps while one task sleeps, and rank 0 and the other worker
+// wait. A rank that spins never lets it sleep.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { init } from 'tsmpi';
 import { withPool } from 'tsmpi/pool';
 
 async function share() {
   await sleep(300);
-  const [before, started] = [process.cpuUsage(), performance.now()];
+  const before = performance.eventLoopUtilization();
   await sleep(500);
-  const { user, system } = process.cpuUsage(before);
-  return (user + system) / 1000 / (performance.now() - started);
+  return 1 - performance.eventLoopUtilization(before).utilization;
 }
 
 const { world } = init();
