@@ -32,11 +32,21 @@ const lazyBuiltins = {
     ),
 };
 
+// One character past ASCII makes Node decode the whole file to two bytes for each. They occur only in strings.
+const asciiOnly = {
+  name: 'ascii-only',
+  renderChunk: (code) =>
+    code.replace(/[\x80-\uffff]/g, (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, '0')}`),
+};
+
 // V8 folds a module's own constants into optimized code, but not those that it exports or imports. So everything on the
 // way to MPI is one chunk, apart from what the command line needs without a build.
 const groups = [
   { name: 'builds', test: /src\/native\/(builds|launcher|connection|setup-error)\.ts$/, priority: 1 },
-  { name: 'core', test: /src\/(native|data|request|comm|window|file|environment)\/(?!.*node_modules)|diagnose\/span/ },
+  {
+    name: 'core',
+    test: /src\/(native|data|request|comm|window|file|environment)\/(?!.*node_modules)|diagnose\/(span|index)|src\/index/,
+  },
 ];
 
 // For the same reason, the core exports copies of its bindings. None of them changes after the chunk has run.
@@ -56,7 +66,7 @@ const exportCopies = {
 export default defineConfig({
   input: entries,
   platform: 'node',
-  plugins: [lazyBuiltins, exportCopies, tidy],
+  plugins: [lazyBuiltins, asciiOnly, exportCopies, tidy],
   external: /^[^./]/,
   transform: { target: 'node20.19' },
   output: {

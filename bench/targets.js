@@ -1,6 +1,6 @@
 // What tsmpi aims for, on Open MPI with two ranks. A target bounds a row's ratio to another language or another row,
 // or its value.
-const LARGE = /^(ping-pong|bcast|allreduce|alltoall) \d+ [KM]iB$|^(put|get|file write) /;
+const LARGE = /^(ping-pong|bcast|allreduce|alltoall) \d+ [KM]iB$|^(put|get|(collective )?file write) \d+ MiB$/;
 
 const TARGETS = [
   { rows: /^ping-pong 8 B$/, to: 'C', most: 1.15 },

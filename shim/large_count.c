@@ -74,6 +74,10 @@ int tsmpi_bcast(int form, void* data, MPI_Count count, MPI_Datatype type, int ro
 }
 
 MPI_Count tsmpi_status_bytes(const MPI_Status* status) {
+#ifdef OPEN_MPI
+  // Part of its binary interface. Every receive comes here, and the standard's call costs a division.
+  return (MPI_Count)status->_ucount;
+#else
   // The int form is the quicker one.
   int small = MPI_UNDEFINED;
   MPI_Get_count(status, MPI_BYTE, &small);
@@ -81,4 +85,5 @@ MPI_Count tsmpi_status_bytes(const MPI_Status* status) {
   MPI_Count bytes = 0;
   MPI_Get_elements_x(status, MPI_BYTE, &bytes);
   return bytes;
+#endif
 }

@@ -35,9 +35,10 @@ static inline void measure(const char* row, int operations, void (*run)(int repe
   const char* only = getenv("BENCH_ROWS");
   if (only && !strstr(row, only)) return;
   int repeats = 1;
-  for (int long_rounds = 0; long_rounds < 2;) {
+  for (int long_rounds = 0; long_rounds < (repeats > 10 ? 2 * ROUNDS : 2);) {
     if (time_round(run, repeats) < ROUND_SECONDS) {
       repeats *= 2;
+      long_rounds = 0;
     } else {
       long_rounds++;
     }

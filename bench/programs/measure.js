@@ -34,12 +34,10 @@ async function timeRound(run, repeats) {
 export async function measure(row, operations, run) {
   if (!wanted(row)) return;
   let repeats = 1;
-  for (let longRounds = 0; longRounds < 2;) {
-    if ((await timeRound(run, repeats)) < ROUND_SECONDS) repeats *= 2;
-    else longRounds++;
+  // The compiler shares the rank's core, and the rounds in which it works are long too. So those must come in a row.
+  for (let longRounds = 0; longRounds < (repeats > 10 ? 2 * ROUNDS : 2); longRounds++) {
+    if ((await timeRound(run, repeats)) < ROUND_SECONDS) [repeats, longRounds] = [2 * repeats, -1];
   }
-  // The compiler works on another thread, and the ranks keep every core busy, so it gets some rounds to finish.
-  if (repeats > 100) for (let round = 0; round < 2 * ROUNDS; round++) await timeRound(run, repeats);
   let best = Infinity;
   for (let round = 0; round < ROUNDS; round++) best = Math.min(best, await timeRound(run, repeats));
   print(row, (best * 1e9) / repeats / operations);

@@ -33,9 +33,9 @@ def measure(row: str, operations: int, run) -> None:
     if os.environ.get('BENCH_ROWS', '') not in row:
         return
     repeats, long_rounds = 1, 0
-    while long_rounds < 2:
+    while long_rounds < (2 * ROUNDS if repeats > 10 else 2):
         if time_round(run, repeats) < ROUND_SECONDS:
-            repeats *= 2
+            repeats, long_rounds = 2 * repeats, 0
         else:
             long_rounds += 1
     best = min(time_round(run, repeats) for _ in range(ROUNDS))

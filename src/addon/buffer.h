@@ -55,7 +55,7 @@ struct Buffer {
 };
 
 // The frame's FIRST or SECOND buffer, which lies in `array`.
-inline Buffer bufferOf(Context& context, napi_value array, int side) {
+[[gnu::always_inline]] inline Buffer bufferOf(Context& context, napi_value array, int side) {
   const Type& type = context.types[context.frame[TYPE + side]];
   const double count = context.wide[COUNT + side];
   if (count == 0 || type.size == 0) {
@@ -65,10 +65,13 @@ inline Buffer bufferOf(Context& context, napi_value array, int side) {
   }
   const Bytes bytes = bytesOf(context.env, array, context.frame[ELEMENT_BYTES + side]);
   const double offset = context.wide[OFFSET + side];
-  const Reach reach(type, count);
-  if (!(count > 0 && offset + reach.low >= 0 && offset + reach.high <= static_cast<double>(bytes.length))) {
-    fail(REFUSED_BOUNDS);
+  const auto length = static_cast<double>(static_cast<ptrdiff_t>(bytes.length));
+  if (type.plainSize > 0 && offset == 0 && count > 0 && count * type.plainSize <= length) {
+    const auto items = static_cast<MPI_Count>(count);
+    return {bytes.data, items, type.handle, bytes.data, bytes.data + items * type.extent};
   }
+  const Reach reach(type, count);
+  if (!(count > 0 && offset + reach.low >= 0 && offset + reach.high <= length)) fail(REFUSED_BOUNDS);
   char* address = bytes.data + static_cast<ptrdiff_t>(offset);
   return {address, static_cast<MPI_Count>(count), type.handle, address + static_cast<ptrdiff_t>(reach.low),
           address + static_cast<ptrdiff_t>(reach.high)};

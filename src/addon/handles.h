@@ -39,6 +39,8 @@ struct Info : Owned<MPI_Info, MPI_Info_free> {
 
 struct Type : Owned<MPI_Datatype, MPI_Type_free> {
   MPI_Count size = 0, lower = 0, extent = 0, trueLower = 0, trueExtent = 0;
+  // The extent, if items start at their origin and lie back to back. Otherwise 0.
+  double plainSize = 0;
 
   Type(MPI_Datatype type, bool owned) : Owned(type, owned) {
     if (owned) check(MPI_Type_commit(&handle));
@@ -47,6 +49,7 @@ struct Type : Owned<MPI_Datatype, MPI_Type_free> {
     check(MPI_Type_get_true_extent_x(handle, &trueLower, &trueExtent));
     // Libraries disagree on the true bounds of a type with no data.
     if (size == 0) trueLower = trueExtent = 0;
+    if (trueLower == 0 && trueExtent == extent) plainSize = static_cast<double>(extent);
   }
 };
 

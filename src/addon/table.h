@@ -49,7 +49,8 @@ class Table {
   static constexpr int kIndexMask = (1 << 20) - 1;
   static constexpr int kHandleMask = (1 << 30) - 1;
 
-  struct Entry {
+  // A size that is a power of two makes the look-up a shift.
+  struct alignas(32) Entry {
     std::shared_ptr<T> value;
     int handle = NO_HANDLE;
   };

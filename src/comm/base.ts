@@ -38,6 +38,9 @@ export class CommunicatorBase {
 export function use(call: string, comm: unknown, name?: string): CommInfo {
   enter(call);
   const state = stateOf(call, comm, name);
-  if (state.freed) throw freedError(call, `the communicator ${state.label}`);
-  return state;
+  return state.freed ? refuseFreed(call, state) : state;
+}
+
+function refuseFreed(call: string, { label }: CommInfo): never {
+  throw freedError(call, `the communicator ${label}`);
 }

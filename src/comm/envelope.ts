@@ -37,28 +37,27 @@ function refuse(call: string, name: string, value: unknown, expected: string): n
   throw rangeError(call, `"${name}" must be ${expected}, but got ${special?.[0] ?? show(value)}`);
 }
 
-function ranks(comm: CommInfo): string {
-  return `a rank from 0 to ${comm.peers - 1}`;
+function refuseRank(call: string, name: 'dest' | 'source' | 'root', value: unknown, comm: CommInfo): never {
+  const root = comm.inter ? ', ROOT or PROC_NULL' : '';
+  const others = { dest: ' or PROC_NULL', source: ', ANY_SOURCE or PROC_NULL', root }[name];
+  return refuse(call, name, value, `a rank from 0 to ${comm.peers - 1}${others}`);
 }
 
 /** @internal */
 export function destOf(call: string, comm: CommInfo, dest: unknown): number {
-  if (isUpTo(dest, comm.peers - 1) || dest === L.PROC_NULL) return dest;
-  return refuse(call, 'dest', dest, `${ranks(comm)} or PROC_NULL`);
+  return isUpTo(dest, comm.peers - 1) || dest === L.PROC_NULL ? dest : refuseRank(call, 'dest', dest, comm);
 }
 
 /** @internal */
 export function sourceOf(call: string, comm: CommInfo, source: unknown): number {
   if (isUpTo(source, comm.peers - 1) || source === L.ANY_SOURCE || source === L.PROC_NULL) return source;
-  return source === undefined
-    ? L.ANY_SOURCE
-    : refuse(call, 'source', source, `${ranks(comm)}, ANY_SOURCE or PROC_NULL`);
+  return source === undefined ? L.ANY_SOURCE : refuseRank(call, 'source', source, comm);
 }
 
 /** @internal */
 export function rootOf(call: string, comm: CommInfo, root: unknown): number {
   if (isUpTo(root, comm.peers - 1) || (comm.inter && (root === L.ROOT || root === L.PROC_NULL))) return root;
-  return refuse(call, 'root', root, comm.inter ? `${ranks(comm)}, ROOT or PROC_NULL` : ranks(comm));
+  return refuseRank(call, 'root', root, comm);
 }
 
 /** @internal */

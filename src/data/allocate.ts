@@ -2,6 +2,7 @@
 import { type ArrayConstructor, kindOf, type TypedArray } from '../native/arrays.ts';
 import type { Region } from '../native/descriptions.ts';
 import { wrongType } from '../native/errors.ts';
+import { aboutToFill } from '../native/pages.ts';
 import type { TypeInfo } from '../native/typemap.ts';
 import { elementTypeOf, UINT8 } from './predefined.ts';
 import type { Data } from './region.ts';
@@ -35,7 +36,7 @@ function arrayKind(constructor: ArrayConstructor): ArrayKind {
   const type = elementTypeOf(array)!;
   return {
     type,
-    allocate: (count) => new constructor(count),
+    allocate: (count) => aboutToFill(new constructor(count)),
     scratch: (count) => (count * type.size <= SMALL_BYTES ? { array, type, count, offset: 0 } : undefined),
   };
 }
@@ -61,7 +62,11 @@ export const ARRAY_CONSTRUCTORS: readonly ArrayConstructor[] = [
 
 const kindsByName = new Map(ARRAY_CONSTRUCTORS.map((constructor) => [constructor.name, arrayKind(constructor)]));
 const kindsByConstructor = new Map<unknown, ArrayKind>(ARRAY_CONSTRUCTORS.map((c) => [c, kindsByName.get(c.name)!]));
-const BUFFER_KIND: ArrayKind = { type: UINT8, allocate: (count) => Buffer.alloc(count), scratch: () => undefined };
+const BUFFER_KIND: ArrayKind = {
+  type: UINT8,
+  allocate: (count) => aboutToFill(Buffer.alloc(count)),
+  scratch: () => undefined,
+};
 kindsByConstructor.set(Buffer, BUFFER_KIND);
 
 /** The kind that a class such as Float64Array makes. */

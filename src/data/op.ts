@@ -110,6 +110,7 @@ function bind(
 
 const NAMED = OPERATIONS.slice(0, OPERATIONS.indexOf('replace'));
 const predefined = new Map<unknown, Reduction>(NAMED.map((name, code) => [name, { name, code, closure: undefined }]));
+const SUM = predefined.get('sum');
 
 function notAllowed(call: string, name: string, type: TypeInfo): TypeError {
   const allowed = NAMED.filter((_, code) => type.operations & (1 << code)).map((name) => `'${name}'`);
@@ -121,7 +122,7 @@ function notAllowed(call: string, name: string, type: TypeInfo): TypeError {
 
 /** @internal What `op` does to `type`. `failed` gets what a closure throws; by default that ends the job. */
 export function reductionOf(call: string, op: unknown, type: TypeInfo, failed?: (error: unknown) => void): Reduction {
-  const named = predefined.get(op);
+  const named = op === 'sum' ? SUM : predefined.get(op);
   if (named === undefined) return closureOf(call, op, type, failed ?? endJob(call));
   if ((type.operations & (1 << named.code)) === 0) throw notAllowed(call, named.name, type);
   return named;

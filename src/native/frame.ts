@@ -22,5 +22,9 @@ export function takeArrival(): Arrival {
 
 /** Throws if the last call into the addon failed. */
 export function checkFrame(what: Description): void {
-  if (frame[L.CODE] !== 0) throw failure(frame[L.CODE], what, takeArrival());
+  if (frame[L.CODE] !== 0) throw frameFailure(what);
+}
+
+function frameFailure(what: Description): unknown {
+  return failure(frame[L.CODE], what, takeArrival());
 }

@@ -1,8 +1,10 @@
 // The progress loop: completes awaited requests on the JavaScript thread. It spins in microtasks while a reply may be
 // moments away, then polls once per turn of the event loop, then sleeps between polls. Times are in milliseconds.
 import { addon } from '../native/addon.ts';
-import { currentPhase, finalizedError } from '../native/gate.ts';
-import { advance } from './blocking.ts';
+import { currentPhase, finalizedError, isOpen } from '../native/gate.ts';
+import { RECEIVE, TEST_SOME } from '../native/layout.ts';
+import { mpi } from '../native/mpi.ts';
+import { advance, polling } from './blocking.ts';
 import { idleFor, isStreaming, restartPace, sleepAfter } from './pace.ts';
 import type { Task } from './task.ts';
 
@@ -11,6 +13,7 @@ const SPIN = 0.03;
 /** The longest that the loop keeps timers and I/O waiting. */
 const SLICE = 0.4;
 const POLLS_PER_STEP = 12;
+const SHORTCUTS_PER_STEP = 16;
 /** Among many requests, most polls test only this many of the oldest and of the newest. */
 const WINDOW = 32;
 
@@ -23,6 +26,7 @@ let scheduled = false;
 let timer: NodeJS.Timeout | undefined;
 let turnStarted = 0;
 let fresh = false;
+let shortcuts = 0;
 const resolved = Promise.resolve();
 
 /** Lets a diagnostic see the loop go to sleep, with nothing but these tasks to wait for. */
@@ -41,8 +45,21 @@ export function watch(task: Task): void {
   void resolved.then(step);
 }
 
+// A small send is complete as soon as it has started, and then needs no step of the loop. Some must still take one,
+// as that is what lets the event loop turn.
+function testAtOnce(task: Task): void {
+  if (scheduled || !isOpen() || ++shortcuts % SHORTCUTS_PER_STEP === 0) return;
+  const { what } = task;
+  if (what.family !== 'transfer' || what.kind >= RECEIVE || !task.active || polling.sends) return;
+  task.watched = true;
+  mpi.complete(TEST_SOME, [task]);
+  task.watched = false;
+}
+
 /** Settles as the task does, and takes its result. */
 export function promiseOf<T>(task: Task<T>): Promise<T> {
+  if (!task.done) testAtOnce(task);
+  if (task.done && !task.failed) return Promise.resolve(task.take());
   return new Promise((resolve, reject) => {
     task.whenDone(() => {
       task.taken = true;
