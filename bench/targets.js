@@ -24,6 +24,7 @@ const TARGETS = [
   { rows: /^objects: object with/, to: 'tsmpi', row: 'objects: bare 64 MiB array', most: 2.5, name: 'bare' },
   { rows: /^pool:/, to: 'mpi4py', most: 1 / 15 },
   { rows: /^await: 10,000/, to: 'tsmpi', row: 'await: 1,000 pending receives', most: 15, name: '1,000' },
+  { rows: /^await: 100,000/, to: 'tsmpi', row: 'await: 10,000 pending receives', most: 15, name: '10,000' },
   { rows: /^await: timer delay/, most: 5e6 },
   { rows: /^await: processor load/, most: 5 },
   { rows: /^start-up: time/, most: 15e6 },

@@ -4,12 +4,13 @@ import { measure, print, wanted, world } from './measure.js';
 
 const { rank } = world;
 const peer = 1 - rank;
+const TICKS = 3000;
 
 /** How late a 1 ms timer fires, at the 99th percentile, while windows of 4 KiB messages flow both ways. */
 async function timerDelay() {
   const delays = [];
   const ticking = (async () => {
-    while (delays.length < 800) {
+    while (delays.length < TICKS) {
       const due = performance.now() + 1;
       await sleep(1);
       delays.push(Math.max(performance.now() - due, 0));
@@ -17,7 +18,7 @@ async function timerDelay() {
   })();
   const [data, ...buffers] = Array.from({ length: 33 }, () => new Uint8Array(4096));
   do await Promise.all(buffers.flatMap((into) => [world.irecv(into, peer), world.isend(data, peer)]));
-  while (await world.iallreduce(delays.length < 800, 'lor'));
+  while (await world.iallreduce(delays.length < TICKS, 'lor'));
   await ticking;
   return 1e6 * delays.sort((a, b) => a - b)[Math.floor(0.99 * delays.length)];
 }
@@ -52,5 +53,6 @@ for (const [row, run, unit] of [
 ]) {
   if (wanted(row)) print(row, await run(), unit);
 }
-await measure('await: 1,000 pending receives', 1, pending(1000));
-await measure('await: 10,000 pending receives', 1, pending(10_000));
+for (const count of ['1,000', '10,000', '100,000']) {
+  await measure(`await: ${count} pending receives`, 1, pending(Number(count.replace(',', ''))));
+}

@@ -1,7 +1,12 @@
 """The cost of a task that does nothing, in mpi4py.futures."""
+import warnings
+
 from measure import measure, world  # First, as it sets the thread level.
 
 from mpi4py.futures import MPICommExecutor
+
+# It uses MPI from a thread of its own, but from one at a time.
+warnings.filterwarnings('ignore', 'The level of thread support')
 
 # Enough that starting the executor does not count.
 TASKS = 1000

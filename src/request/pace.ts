@@ -6,7 +6,7 @@ import type { Task } from './task.ts';
 const PATIENCE = 1;
 const PATIENCE_PER_BYTE = 1 / 2 ** 20;
 const PATIENCE_LIMIT = 16;
-const LONGEST_SLEEP = 4;
+const LONGEST_SLEEP = 8;
 /** A step that takes this much processor time was moving data, although nothing completed. */
 const BUSY_STEP = 0.8;
 /** Less will do while a large buffer is in flight, unless the step gave its core away, which takes time too. */
