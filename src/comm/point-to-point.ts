@@ -1,4 +1,5 @@
 import type { ArrayType } from '../data/allocate.ts';
+import { optionsOf } from '../data/arguments.ts';
 import type { Fields, RecordArray, RecordOf, RecordType } from '../data/record.ts';
 import type { Data } from '../data/region.ts';
 import { INTERNAL } from '../data/resource.ts';
@@ -21,6 +22,7 @@ import {
   taken,
 } from './message.ts';
 import { type PartitionedReceive, type PartitionedSend, precvInit, psendInit } from './partitioned.ts';
+import { tryReceive, trySend } from './plain.ts';
 import { describeReceive, type ExchangeOptions, receive, received, type Received, sendrecv } from './receive.ts';
 import { describeSend, send, type SendOptions } from './send.ts';
 
@@ -34,7 +36,11 @@ export class PointToPoint extends CommunicatorBase {
    * world.send(Float64Array.of(1, 2, 3), 1, { tag: 7 });
    */
   send(data: Data, dest: number, options?: SendOptions): void {
-    send(describeSend('send', use('send', this), data, dest, options));
+    const comm = use('send', this);
+    if (options === undefined && trySend(comm, data, dest, 0)) return;
+    const { tag = 0, mode } = optionsOf('send', options);
+    if (mode !== undefined || !trySend(comm, data, dest, tag))
+      send(describeSend('send', comm, data, dest, { tag, mode }));
   }
 
   /**
@@ -50,8 +56,11 @@ export class PointToPoint extends CommunicatorBase {
   recv<T extends Data>(into: T, source?: number, options?: Tagged): Received<T>;
   recv(target: unknown, source?: number, options?: Tagged): Received<unknown> {
     const comm = use('recv', this);
-    if (isTypeArgument(target)) return receiveAllocating(describeProbe('recv', comm, source, options, true), target);
-    return receive(describeReceive('recv', comm, target, source, options));
+    const tag = options === undefined ? undefined : optionsOf('recv', options).tag;
+    const plain = tryReceive(comm, target, source, tag);
+    if (plain !== undefined) return plain;
+    if (isTypeArgument(target)) return receiveAllocating(describeProbe('recv', comm, source, { tag }, true), target);
+    return receive(describeReceive('recv', comm, target, source, { tag }));
   }
 
   /** Sends and receives at once, so that a ring or a shift cannot deadlock. MPI-3.1 §3.10. */

@@ -28,29 +28,17 @@ export function describeSend(
   dest: number,
   options: SendOptions | undefined,
 ): Transfer {
-  if (options !== undefined) return describeWithOptions(call, comm, data, dest, options);
-  return transferOf(call, SEND_STANDARD, comm, data, dest, 0);
-}
-
-function transferOf(call: string, kind: number, comm: CommInfo, data: unknown, dest: number, tag: number): Transfer {
+  let tag = 0;
+  let kind = SEND_STANDARD;
+  if (options !== undefined) {
+    const { tag: givenTag, mode } = optionsOf(call, options);
+    tag = sendTagOf(call, givenTag);
+    if (mode !== undefined) kind = MODES.indexOf(oneOf(call, 'mode', mode, MODES));
+  }
   const region = regionOf(call, 'data', data);
   const peer = destOf(call, comm, dest);
+  if (kind === SEND_BUFFERED) ensureBuffer(call, bytesIn(region));
   return { family: 'transfer', call, kind, comm, region, peer, tag, message: NO_HANDLE, data };
-}
-
-// Kept apart, because V8 inlines only so much code into one caller.
-function describeWithOptions(
-  call: string,
-  comm: CommInfo,
-  data: unknown,
-  dest: number,
-  options: SendOptions,
-): Transfer {
-  const { tag, mode } = optionsOf(call, options);
-  const kind = mode === undefined ? SEND_STANDARD : MODES.indexOf(oneOf(call, 'mode', mode, MODES));
-  const transfer = transferOf(call, kind, comm, data, dest, sendTagOf(call, tag));
-  if (kind === SEND_BUFFERED) ensureBuffer(call, bytesIn(transfer.region));
-  return transfer;
 }
 
 /** @internal */

@@ -112,6 +112,12 @@ const NAMED = OPERATIONS.slice(0, OPERATIONS.indexOf('replace'));
 const predefined = new Map<unknown, Reduction>(NAMED.map((name, code) => [name, { name, code, closure: undefined }]));
 const SUM = predefined.get('sum');
 
+/** @internal The operation that `op` names, if it names one that `type` allows. */
+export function predefinedFor(op: unknown, type: TypeInfo): Reduction | undefined {
+  const named = op === 'sum' ? SUM : predefined.get(op);
+  return named !== undefined && (type.operations & (1 << named.code)) !== 0 ? named : undefined;
+}
+
 function notAllowed(call: string, name: string, type: TypeInfo): TypeError {
   const allowed = NAMED.filter((_, code) => type.operations & (1 << code)).map((name) => `'${name}'`);
   let advice = allowed.length > 0 ? `it allows ${allowed.join(', ')}` : 'it needs an Op, from Op.create()';
@@ -122,7 +128,7 @@ function notAllowed(call: string, name: string, type: TypeInfo): TypeError {
 
 /** @internal What `op` does to `type`. `failed` gets what a closure throws; by default that ends the job. */
 export function reductionOf(call: string, op: unknown, type: TypeInfo, failed?: (error: unknown) => void): Reduction {
-  const named = op === 'sum' ? SUM : predefined.get(op);
+  const named = predefined.get(op);
   if (named === undefined) return closureOf(call, op, type, failed ?? endJob(call));
   if ((type.operations & (1 << named.code)) === 0) throw notAllowed(call, named.name, type);
   return named;

@@ -146,7 +146,9 @@ function callSomething() {
   call.made++;
   depth++;
   try {
-    const result = partner.limit(() => call.invoke(self, args));
+    const invoke = () => call.invoke(self, args);
+    const cannotBlock = /\.(barrier|bcast|allreduce)$/.test(call.title) || args[1] === api.PROC_NULL;
+    const result = partner.limit(cannotBlock && spite === 0 ? () => partner.standAside(invoke) : invoke);
     call.returned++;
     if (spite === 0) call.recipes[random.below(Math.min(call.recipes.length + 1, 8))] = recipe;
     if (!args.includes(result) && result !== self) keep(result);

@@ -8,6 +8,7 @@ import { mpi } from '../../src/native/mpi.ts';
 /** Thrown in place of a wait that could never end. */
 export class Stuck extends Error {}
 
+const plainCollective = mpi.collective;
 const POLL_LIMIT = 50;
 const MESSAGE_LIMIT = 2 ** 22;
 
@@ -57,6 +58,17 @@ export class Partner {
       return body();
     } finally {
       this.#polls = outer;
+    }
+  }
+
+  /** Runs `body` with collectives left alone, which lets the package take its short cuts. It must not block. */
+  standAside(body) {
+    const wrapper = mpi.collective;
+    mpi.collective = plainCollective;
+    try {
+      return body();
+    } finally {
+      mpi.collective = wrapper;
     }
   }
 

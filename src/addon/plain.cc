@@ -1,0 +1,33 @@
+// The hottest blocking collectives, on one group and with predefined operations. collective.cc has every form.
+#include "buffer.h"
+#include "exports.h"
+
+namespace tsmpi {
+namespace {
+
+MPI_Comm commOf(const Context& context) { return context.comms[context.frame[COMM]].handle; }
+
+void barrier(Context& context, const napi_value*) { check(MPI_Barrier(commOf(context))); }
+
+void bcast(Context& context, const napi_value* arguments) {
+  const Buffer data = bufferOf(context, arguments[0], FIRST);
+  check(tsmpi_bcast(BLOCKING, data.address, data.count, data.type, context.frame[PEER], commOf(context), nullptr));
+}
+
+// The frame's FIRST buffer describes both arguments.
+void allreduce(Context& context, const napi_value* arguments) {
+  const Buffer into = bufferOf(context, arguments[1], FIRST);
+  void* source = MPI_IN_PLACE;
+  if (!(context.frame[FLAGS] & IN_PLACE)) {
+    const Buffer data = bufferOf(context, arguments[0], FIRST);
+    refuseOverlap(context, data, into);
+    source = data.address;
+  }
+  const MPI_Op op = tsmpi_sound_op(context.ops.at(context.frame[OP]), into.type);
+  check(MPI_Allreduce(source, into.address, static_cast<int>(into.count), into.type, op, commOf(context)));
+}
+
+const Chapter chapter{hot<barrier, 0>("barrier"), hot<bcast, 1>("bcast"), hot<allreduce, 2>("allreduce")};
+
+}  // namespace
+}  // namespace tsmpi
