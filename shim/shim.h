@@ -29,6 +29,11 @@ extern const bool tsmpi_misplaces_padded_items;
 extern const bool tsmpi_reduces_in_place_only_at_0;
 // Persistent gathers, scatters and allgathers move stale data. Their v-forms do not.
 extern const bool tsmpi_persists_only_v_forms;
+// On a communicator of one rank, a receive for any tag takes the messages of collectives too.
+extern const bool tsmpi_mixes_messages_on_one_rank;
+// MPI_Test for a file's request. Open MPI crashes as it reports that one has failed. Until one is complete its error
+// is not set either, so it must be kept out of calls in which another request can fail.
+int tsmpi_test_file(MPI_Request* request, int* done, MPI_Status* status);
 // A broadcast that does not block fails beyond INT_MAX bytes.
 extern const bool tsmpi_starts_only_small_bcasts;
 // A message from a rank to itself ends the job if it stops inside an element of a contiguous receive buffer.

@@ -137,8 +137,9 @@ void collective(Context& context, const napi_value* arguments) {
   if (frame[FLAGS] & IN_PLACE) (kind == SCATTER || kind == SCATTERV ? recv : send).address = MPI_IN_PLACE;
   if (frame[PIECES] >= 0) readBothPieces(context, operation, arguments[2], send, recv);
   const MPI_Op op = operationOf(context, operation, into.type, arguments[3], arguments[4]);
-  kind = avoidFaults(operation, kind, root, comm->handle, into, send, recv);
-  operation.finish(callCollective(kind, operation.form, send, recv, op, root, comm->handle, operation.request()));
+  const MPI_Comm handle = commFor(kind, *comm);
+  kind = avoidFaults(operation, kind, root, handle, into, send, recv);
+  operation.finish(callCollective(kind, operation.form, send, recv, op, root, handle, operation.request()));
 }
 
 const Chapter chapter{hot<collective, 5>("collective")};

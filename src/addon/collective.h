@@ -61,6 +61,10 @@ struct Side {
 int callCollective(int kind, int form, const Side& send, const Side& recv, MPI_Op op, int root, MPI_Comm comm,
                    MPI_Request* request);
 
+// The communicator to give to a collective: `comm`, or a copy on which no receive of the program's can take its
+// messages.
+MPI_Comm commFor(int kind, Comm& comm);
+
 // Rewrites a call that the library would get wrong as one that it gets right. Gives the kind to call.
 int avoidFaults(Operation& operation, int kind, int root, MPI_Comm comm, const Buffer& into, Side& send, Side& recv);
 

@@ -123,7 +123,7 @@ Napi::Value commSetInfo(Context& context, const Arguments& a) {
 }
 
 Napi::Value commFree(Context& context, const Arguments& a) {
-  context.comms.remove(toInt(a[0]));
+  context.requests.keep(context.comms.remove(toInt(a[0])));
   return {};
 }
 

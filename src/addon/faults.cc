@@ -59,6 +59,21 @@ const Chapter chapter{cold<misplacesPaddedItems>("misplacesPaddedItems"), cold<m
 
 }  // namespace
 
+MPI_Comm commFor(int kind, Comm& comm) {
+  const bool sendsToItself = (kind >= ALLTOALL && kind <= ALLTOALLW) || kind >= NEIGHBOR_ALLGATHER;
+  if (!tsmpi_mixes_messages_on_one_rank || !sendsToItself) return comm.handle;
+  if (!comm.twin) {
+    int size, inter;
+    check(MPI_Comm_size(comm.handle, &size));
+    check(MPI_Comm_test_inter(comm.handle, &inter));
+    if (size > 1 || inter) return comm.handle;
+    MPI_Comm twin;
+    check(MPI_Comm_dup(comm.handle, &twin));
+    comm.twin = std::make_unique<Comm>(twin, true);
+  }
+  return comm.twin->handle;
+}
+
 int avoidFaults(Operation& operation, int kind, int root, MPI_Comm comm, const Buffer& into, Side& send, Side& recv) {
   switch (kind) {
     case BCAST:  // Only one that the library would send from the wrong root gets here.

@@ -140,7 +140,7 @@ void fileAccess(Context& context, const napi_value* arguments) {
   const MPI_File file = files(context)[context.frame[HANDLE]].handle;
   Operation operation(context, context.frame[FORM]);
   operation.use(data, kind == kRead ? Access::Write : Access::Read);
-  operation.slot.hasStatus = true;
+  operation.slot.hasStatus = operation.slot.ofFile = true;
   const bool blocking = operation.form == BLOCKING;
   MPI_Status status{};
   const int code = noteErrno(context, [&]() -> int {

@@ -27,6 +27,8 @@ struct Owned {
 // Handles of different kinds are all `int` in some libraries, so each kind is a type of its own.
 struct Comm : Owned<MPI_Comm, MPI_Comm_free> {
   using Owned::Owned;
+  // See commFor().
+  std::unique_ptr<Comm> twin;
 };
 
 struct Group : Owned<MPI_Group, MPI_Group_free> {

@@ -17,13 +17,13 @@ class Operation {
   Operation(Context& context, int form) : form(form), context_(context) {}
 
   // Keeps a native object alive for as long as MPI may use it.
-  void keep(std::shared_ptr<void> object) { belongings().objects.push_back(std::move(object)); }
+  void keep(std::shared_ptr<void> object) { slot.keeps().objects.push_back(std::move(object)); }
 
   // Declares a buffer of an operation that cannot be cancelled. JavaScript holds the array, but a Worker may be ended
   // first and Node-API cannot keep its memory, so there MPI works on a copy.
   void use(Buffer& buffer, Access access) {
     if (context_.worker && form != BLOCKING && buffer.low != buffer.high) {
-      belongings().stages.emplace_back(buffer, access == Access::Write);
+      slot.keeps().stages.emplace_back(buffer, access == Access::Write);
     }
   }
 
@@ -40,11 +40,6 @@ class Operation {
   }
 
  private:
-  Belongings& belongings() {
-    if (!slot.belongings) slot.belongings = std::make_unique<Belongings>();
-    return *slot.belongings;
-  }
-
   Context& context_;
 };
 

@@ -48,11 +48,13 @@ void receive(Context& context, const napi_value* arguments) {
   if (frame[KIND] == RECEIVE_MATCHED) {
     operation.use(into, Access::Write);
     const auto message = context.messages.remove(frame[HANDLE]);
+    if (operation.form != BLOCKING) operation.keep(message);
     code = tsmpi_mrecv(operation.form, into.address, into.count, into.type, &message->handle, &status,
                        operation.request());
   } else {
     const auto& comm = context.comms.share(frame[COMM]);
     if (operation.form == PERSISTENT) operation.keep(comm);
+    operation.slot.comm = comm.get();
     operation.slot.cancellable = frame[PEER] != PROC_NULL;
     code = tsmpi_recv(operation.form, into.address, into.count, into.type, toMpiRank(frame[PEER]), toMpiTag(frame[TAG]),
                       comm->handle, &status, operation.request());

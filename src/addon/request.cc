@@ -23,6 +23,12 @@ void Stage::store() {
   }
 }
 
+void Requests::keep(const std::shared_ptr<Comm>& comm) {
+  for (Slot& slot : slots_) {
+    if (slot.used && slot.comm == comm.get()) slot.keeps().objects.push_back(comm);
+  }
+}
+
 void Requests::abandon() {
   for (Slot& slot : slots_) {
     if (!slot.used || !slot.active || !slot.cancellable) continue;
@@ -75,6 +81,24 @@ void retire(Requests& requests, int index, int code, const MPI_Status& status, d
   if (!slot.persistent) requests.release(index);
 }
 
+// As completeListed, for a list that has a file's request, which must not meet another's failure in one call.
+int completeSingly(Requests& requests, int kind, int count) {
+  int done = 0;
+  do {
+    for (int i = 0; i < count; i++) {
+      const auto test = requests[requests.listed[i]].ofFile ? tsmpi_test_file : MPI_Test;
+      int ended = 0, code;
+      do {
+        code = test(&requests.handles[i], &ended, &requests.statuses[done]);
+      } while (kind == WAIT_ALL && !ended && code == MPI_SUCCESS);
+      if (!ended && code == MPI_SUCCESS) continue;
+      requests.statuses[done].MPI_ERROR = code;
+      requests.finished[done++] = i;
+    }
+  } while (kind == WAIT_SOME && done == 0);
+  return done;
+}
+
 // Waits for or tests the listed requests, and gives how many finished. Their places go into `finished`, and their
 // statuses, with MPI_ERROR set, into `statuses`.
 int completeListed(Requests& requests, int kind, int count) {
@@ -123,13 +147,15 @@ void complete(Context& context, const napi_value* arguments) {
     requests.handles.resize(count);
     requests.statuses.resize(count);
   }
+  bool anyOfFile = false;
   for (int i = 0; i < count; i++) {
     const Slot& slot = requests[requests.listed[i] = static_cast<int>(list[i])];
     if (!slot.active) fail(REFUSED_HANDLE);
     requests.handles[i] = slot.request;
+    anyOfFile |= slot.ofFile;
   }
 
-  const int done = completeListed(requests, context.frame[KIND], count);
+  const int done = (anyOfFile ? completeSingly : completeListed)(requests, context.frame[KIND], count);
   for (int i = 0; i < done; i++) {
     const int place = requests.finished[i];
     const MPI_Status& status = requests.statuses[i];

@@ -9,6 +9,7 @@
 namespace tsmpi {
 
 struct Buffer;
+struct Comm;
 struct Context;
 
 // A native copy that MPI uses in place of a Worker's buffer.
@@ -38,7 +39,15 @@ struct Slot {
   bool cancelling = false;
   // Whether the status describes a message or a file access.
   bool hasStatus = false;
+  bool ofFile = false;
+  // The communicator of a receive.
+  const Comm* comm = nullptr;
   std::unique_ptr<Belongings> belongings;
+
+  Belongings& keeps() {
+    if (!belongings) belongings = std::make_unique<Belongings>();
+    return *belongings;
+  }
 };
 
 class Requests {
@@ -65,6 +74,8 @@ class Requests {
     vacant_.push_back(index);
   }
 
+  // Keeps a freed communicator alive for its pending receives. Open MPI uses it to report that one has failed.
+  void keep(const std::shared_ptr<Comm>& comm);
   // Makes sure that MPI touches no JavaScript memory of this thread again.
   void abandon();
   // Frees the persistent requests that are not under way.

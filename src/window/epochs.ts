@@ -204,6 +204,7 @@ export function post(call: string, window: WindowState, given: Ranks, options: P
   if (window.epoch === 'fenced') window.epoch = 'none';
   window.origins = origins;
   window.awaitsSelf = origins.has(window.comm.rank);
+  window.postedUnchecked = (flags & bit('noCheck')) !== 0;
 }
 
 /** @internal */
@@ -214,6 +215,9 @@ export function start(call: string, window: WindowState, given: Ranks, options: 
   refuse(call, openAccess(window));
   if (targets.has(window.comm.rank) && !window.awaitsSelf) {
     refuse(call, '"targets" has this rank, so it would wait for ever; call post() with this rank first');
+  }
+  if (targets.has(window.comm.rank) && window.postedUnchecked !== ((flags & bit('noCheck')) !== 0)) {
+    refuse(call, '"noCheck" must be set in both post() and start(), or in neither');
   }
   mpi.other(described(call, window), () => windows.windowStart(window.handle, [...targets], flags));
   window.epoch = 'start';

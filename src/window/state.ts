@@ -73,6 +73,8 @@ export class WindowState {
   origins: ReadonlySet<number> | undefined = undefined;
   /** post() named this rank, whose own access epoch has not completed. */
   awaitsSelf = false;
+  /** post() had `noCheck`. */
+  postedUnchecked = false;
   /** withFence has made its first fence, and not yet its second. */
   owesFence = false;
 

@@ -109,6 +109,26 @@ describe('requests', () => {
     expect(first.done).to.equal(true);
   });
 
+  it('reports a receive that fails after its communicator was freed [misuse]', () => {
+    const comm = world.dup();
+    const request = comm.irecv(new Int32Array(1), previous);
+    comm.send(new Int32Array(2), next);
+    comm.free();
+    expect(() => request.wait())
+      .to.throw(MpiError)
+      .with.property('code', 'MPI_ERR_TRUNCATE');
+  });
+
+  it("keeps a collective's messages from a receive for any tag, on one rank", () => {
+    const alone = init().self.cartesian({ dims: [1], periodic: [true] });
+    const request = alone.irecv(new Int32Array(1));
+    expect([...alone.alltoall(Int32Array.of(5))]).to.eql([5]);
+    expect([...alone.ineighborAllgather(Int32Array.of(6)).wait()]).to.eql([6, 6]);
+    alone.send(Int32Array.of(7), 0);
+    expect([...request.wait().data]).to.eql([7]);
+    alone.free();
+  });
+
   it('fails only the request that failed [misuse]', () => {
     const requests = [world.irecv(new Int8Array(1), previous, { tag: 1 }), receive(2), send(1), send(2)];
     expect(() => waitAll(requests))

@@ -117,6 +117,17 @@ describe('File reads and writes on one rank', () => {
     file.close();
   });
 
+  it('are unharmed by a message that fails beside them [misuse]', async () => {
+    const file = File.open(self, own(), 'w+');
+    const data = new Uint8Array(2 ** 20);
+    for (let round = 0; round < 10; round++) {
+      const requests = [file.iwriteAt(0, data), self.irecv(new Int32Array(1), 0), self.isend(new Int32Array(2), 0)];
+      const [written, received] = await Promise.allSettled(requests);
+      expect([written.value, received.reason?.code]).to.deep.equal([{ count: data.length }, 'MPI_ERR_TRUNCATE']);
+    }
+    file.close();
+  });
+
   it('refuses bad arguments', () => {
     closing(File.open(self, own(), 'w+'), (file) => {
       const data = Buffer.alloc(6);

@@ -27,6 +27,14 @@ describe('window epochs', () => {
     refused(() => win.put(mine, next), 'no epoch gives access');
   });
 
+  it('refuses an access to itself whose noCheck differs from the exposure', () => {
+    win.post([rank]);
+    refused(() => win.start([rank], { noCheck: true }), 'in both post() and start()');
+    win.start([rank]);
+    win.complete();
+    win.wait();
+  });
+
   it('keeps other ranks out under an exclusive lock', () => {
     const value = new Int32Array(1);
     for (let i = 0; i < 2; i++) {
