@@ -219,7 +219,9 @@ export function start(call: string, window: WindowState, given: Ranks, options: 
   if (targets.has(window.comm.rank) && window.postedUnchecked !== ((flags & bit('noCheck')) !== 0)) {
     refuse(call, '"noCheck" must be set in both post() and start(), or in neither');
   }
-  mpi.other(described(call, window), () => windows.windowStart(window.handle, [...targets], flags));
+  // With no target there is no post() to wait for, but MPICH would.
+  const asserted = targets.size === 0 ? bit('noCheck') : flags;
+  mpi.other(described(call, window), () => windows.windowStart(window.handle, [...targets], asserted));
   window.epoch = 'start';
   for (const target of targets) window.targets.add(target);
 }

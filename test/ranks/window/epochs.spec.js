@@ -35,6 +35,14 @@ describe('window epochs', () => {
     win.wait();
   });
 
+  it('allows epochs with no partners', () => {
+    win.post([]);
+    win.start([]);
+    refused(() => win.put(mine, next), 'no epoch gives access');
+    win.complete();
+    win.wait();
+  });
+
   it('keeps other ranks out under an exclusive lock', () => {
     const value = new Int32Array(1);
     for (let i = 0; i < 2; i++) {
