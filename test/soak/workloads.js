@@ -1,4 +1,5 @@
 // The soak's loops in tsmpi: workloads.js <folder> <name> <steps> [<name> <steps> ...]. soak.c has their twins.
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate as turn } from 'node:timers/promises';
 import { Datatype, File, init, Op, waitAll, Window } from 'tsmpi';
@@ -63,11 +64,12 @@ const WORKLOADS = {
   leak: () => void kept.push(Datatype.vector(4, 1, 2, Datatype.int32)),
 };
 
-// What the heap has reserved and does not use says nothing of leaks.
+// Neither what the heap has reserved and does not use, nor the pages of Node's own code, say anything of leaks.
 async function memory() {
   for (let i = 0; i < 2; i++) await turn().then(globalThis.gc);
   const { rss, heapTotal, heapUsed } = process.memoryUsage();
-  return rss - heapTotal + heapUsed;
+  const code = 1024 * Number(/^RssFile:\s*(\d+)/m.exec(readFileSync('/proc/self/status', 'utf8'))[1]);
+  return rss - code - heapTotal + heapUsed;
 }
 
 async function repeat(step, count) {

@@ -69,10 +69,16 @@ describe('with AddressSanitizer and UBSan', function () {
 describe('a short soak', function () {
   this.timeout(LIMIT_MS);
 
-  for (const mpi of MPIS) {
+  // The loops are the same JavaScript under either library, so MPICH runs those in which the addon differs.
+  for (const [mpi, loops, ...only] of [
+    ['openmpi', 13],
+    ['mpich', 4, '--only', 'blocking,persistent,partitioned,file'],
+  ]) {
     it(`grows no more than C under ${mpi}, and sees a planted leak`, async () => {
-      const output = await node(['test/soak/run.js', '--messages', '800000', '--cycles', '2000'], { TSMPI_MPI: mpi });
-      expect(output.match(/ ok$/gm).length).to.be.at.least(13);
+      const output = await node(['test/soak/run.js', '--messages', '800000', '--cycles', '5000', ...only], {
+        TSMPI_MPI: mpi,
+      });
+      expect(output.match(/ ok$/gm).length).to.equal(loops);
       expect(output).to.match(/planted leak.* seen/);
     });
   }
