@@ -15,12 +15,12 @@ namespace {
 
 Window& windowOf(Context& context, Napi::Value handle) { return windowsOf(context)[toInt(handle)]; }
 
-Napi::Value adopt(Context& context, MPI_Win handle, Bytes memory, std::shared_ptr<Comm> comm = nullptr) {
+Napi::Value adopt(Context& context, MPI_Win handle, Bytes memory, Napi::Value comm) {
   check(MPI_Win_set_errhandler(handle, MPI_ERRORS_RETURN));
   auto window = std::make_shared<Window>();
   window->handle = handle;
   window->memory = memory;
-  window->comm = std::move(comm);
+  window->comm = context.comms.share(toInt(comm));
   return Napi::Number::New(context.env, windowsOf(context).add(std::move(window)));
 }
 
@@ -31,7 +31,7 @@ Napi::Value windowCreate(Context& context, const Arguments& a) {
   MPI_Win handle;
   check(MPI_Win_create(bytes.length > 0 ? bytes.data : nowhere, static_cast<MPI_Aint>(bytes.length), toInt(a[2]),
                        toInfo(a[3])->handle, commOf(context, a[0]), &handle));
-  return adopt(context, handle, bytes);
+  return adopt(context, handle, bytes, a[0]);
 }
 
 // How many windows over MPI's memory running Workers have. Only a Worker itself can detach its arrays.
@@ -49,7 +49,7 @@ Napi::Value windowAllocate(Context& context, const Arguments& a) {
   char* base;
   MPI_Win handle;
   check(allocate(padded, toInt(a[2]), toInfo(a[3])->handle, commOf(context, a[0]), &base, &handle));
-  const Napi::Value adopted = adopt(context, handle, {base, static_cast<size_t>(bytes)});
+  const Napi::Value adopted = adopt(context, handle, {base, static_cast<size_t>(bytes)}, a[0]);
   if (context.worker && bytes > 0) {
     workerWindows++;
     napi_add_env_cleanup_hook(context.env, uncount, &windowOf(context, adopted));
@@ -59,10 +59,9 @@ Napi::Value windowAllocate(Context& context, const Arguments& a) {
 
 // (comm, info)
 Napi::Value windowCreateDynamic(Context& context, const Arguments& a) {
-  const auto& comm = context.comms.share(toInt(a[0]));
   MPI_Win handle;
-  check(MPI_Win_create_dynamic(toInfo(a[1])->handle, comm->handle, &handle));
-  return adopt(context, handle, {}, comm);
+  check(MPI_Win_create_dynamic(toInfo(a[1])->handle, commOf(context, a[0]), &handle));
+  return adopt(context, handle, {}, a[0]);
 }
 
 // This rank's memory, or with a rank, that one's part of a shared window.

@@ -43,6 +43,26 @@ describe('window epochs', () => {
     win.wait();
   });
 
+  it('locks the right window when windows outlive their communicators', () => {
+    const outliving = () => {
+      const comm = world.dup();
+      const made = Window.allocate(comm, Int32Array, 1);
+      comm.free();
+      return made;
+    };
+    let held = outliving();
+    for (let round = 1; round <= 6; round++) {
+      held.lock(rank);
+      const fresh = outliving();
+      fresh.withLock(rank, () => fresh.put(Int32Array.of(round), rank));
+      held.unlock(rank);
+      expect([held.local[0], fresh.local[0]]).to.eql([round - 1, round]);
+      held.free();
+      held = fresh;
+    }
+    held.free();
+  });
+
   it('keeps other ranks out under an exclusive lock', () => {
     const value = new Int32Array(1);
     for (let i = 0; i < 2; i++) {
