@@ -1,9 +1,18 @@
 import { flag, optionsOf } from '../data/arguments.ts';
+import type { CommInfo } from '../native/descriptions.ts';
+import { typeError } from '../native/errors.ts';
 import { stateOf, use } from './base.ts';
 import { Communicator } from './communicator.ts';
 import { groupOf } from './construct.ts';
 import type { Group } from './group.ts';
 import { makeComm, registerClass } from './wrap.ts';
+
+// MPICH ends the job if it is given any other kind.
+function useInter(call: string, comm: unknown): CommInfo {
+  const state = use(call, comm);
+  if (!state.inter) throw typeError(call, 'this needs an intercommunicator', 'ERR_INVALID_THIS');
+  return state;
+}
 
 /**
  * Joins two groups. `rank` and `size` describe the local one, and every `dest`, `source` and `root` is a rank of the
@@ -18,12 +27,12 @@ export class Intercommunicator extends Communicator {
 
   /** The other group. */
   remoteGroup(): Group {
-    return groupOf('remoteGroup', use('remoteGroup', this), true);
+    return groupOf('remoteGroup', useInter('remoteGroup', this), true);
   }
 
   /** One communicator of both groups. The group that passes `high: true` gets the higher ranks. */
   merge(options?: { high?: boolean }): Communicator {
-    const comm = use('merge', this);
+    const comm = useInter('merge', this);
     const high = flag('merge', 'high', optionsOf('merge', options).high, false);
     return makeComm('merge', comm, (addon) => addon.intercommMerge(comm.handle, high));
   }

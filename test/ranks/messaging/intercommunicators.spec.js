@@ -147,6 +147,7 @@ describe('createIntercommunicator', () => {
       () => inter.scan(1, 'sum'),
       () => inter.cartesian({ dims: [0] }),
       () => inter.ragged.allgather(data),
+      () => inter.merge.call(world),
     ]) {
       expectRefusal(call, TypeError, 'ERR_INVALID_THIS', /communicator/);
     }
