@@ -37,7 +37,10 @@ export class PointToPoint extends CommunicatorBase {
    */
   send(data: Data, dest: number, options?: SendOptions): void {
     const comm = use('send', this);
-    if (options === undefined && trySend(comm, data, dest, 0)) return;
+    if (options === undefined) {
+      if (!trySend(comm, data, dest, 0)) send(describeSend('send', comm, data, dest, undefined));
+      return;
+    }
     const { tag = 0, mode } = optionsOf('send', options);
     if (mode !== undefined || !trySend(comm, data, dest, tag))
       send(describeSend('send', comm, data, dest, { tag, mode }));

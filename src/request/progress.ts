@@ -8,7 +8,7 @@ import { advance, polling } from './blocking.ts';
 import { idleFor, isStreaming, restartPace, sleepAfter } from './pace.ts';
 import type { Task } from './task.ts';
 
-/** How long to spin, if no data is streaming, after the last activity. A turn of the event loop costs several message latencies. */
+/** How long to spin after the last activity. A turn of the event loop costs several message latencies. */
 const SPIN = 0.03;
 /** The longest that the loop keeps timers and I/O waiting. */
 const SLICE = 0.4;

@@ -18,7 +18,6 @@ import { attempt, emptyProject, expectRing, publish, succeed } from './project.j
 const node = process.execPath;
 const usual = builds.find(({ isDefault }) => isDefault);
 const mpich = builds.find(({ family }) => family === 'mpich');
-const QUICK_BUILD = { CXXFLAGS: '-O0' };
 
 function expectUnbuilt(project) {
   const { status, output } = attempt(project, [node, '--input-type=module', '-e', "import 'tsmpi'"]);
@@ -39,7 +38,7 @@ describe('real installs', function () {
     let project;
     before(() => {
       project = emptyProject(folder, 'git');
-      succeed(project, ['npm', 'install', gitUrl], QUICK_BUILD);
+      succeed(project, ['npm', 'install', gitUrl]);
     });
 
     it('runs from ESM', () => expectRing(project, usual.launcher, [node, 'ring.mjs']));
@@ -70,7 +69,6 @@ describe('real installs', function () {
       const twice = 'npx tsmpi build & npx tsmpi build && wait $!';
       const output = succeed(project, ['unshare', '--net', '--map-root-user', 'sh', '-c', twice], {
         MPICC: join(prefix, 'mpicc'),
-        ...QUICK_BUILD,
       });
       expect(output).to.contain('Waiting for another').and.not.contain('warning:');
       expect(readdirSync(join(project, 'node_modules/tsmpi/builds'))).to.deep.equal(['mpich']);
@@ -131,7 +129,7 @@ describe('real installs', function () {
       const project = emptyProject(folder, 'pnpm');
       succeed(project, [join(tools, 'node_modules/.bin/pnpm'), 'add', '--store-dir', join(folder, 'store'), tarball]);
       expectUnbuilt(project);
-      succeed(project, ['npx', 'tsmpi', 'build'], QUICK_BUILD);
+      succeed(project, ['npx', 'tsmpi', 'build']);
       expectRing(project, usual.launcher, [node, 'ring.mjs']);
     });
   });
