@@ -31,7 +31,7 @@ export class Operation {
   read: { area: Area; checksum: number | undefined } | undefined = undefined;
   written: Span | undefined = undefined;
   /** For a request that is kept from completing for a moment: for how long so far. */
-  hold: { time: number; lastLook: number } | undefined = undefined;
+  hold: { time: number; looks: number; lastLook: number; timesIdle: number } | undefined = undefined;
   /** A send that is held, if it is awaited, to see whether the program has anything else to do. */
   onTrial = false;
 

@@ -24,6 +24,8 @@ const MEETING_HOLD = 1000;
 const TRIAL_HOLD = 100;
 /** A trial does not count the time in which a busy machine kept the rank from running. */
 const LONGEST_GAP = 5;
+/** Nor the time until the progress loop next falls idle, which on a shared core can take up to this many polls. */
+const POLLS_TO_IDLE = 2000;
 const NEEDS_SENT = 64;
 
 /** The requests that stand in for blocking calls. The program and a trace know nothing of them. */
@@ -35,14 +37,17 @@ function report(pending: Pending, ...outcome: [number, Parameters<Pending['compl
   pending.completed(...outcome);
 }
 
+let timesIdle = 0;
+
 function isHeld(pending: Pending): boolean {
   const operation = operations.get(pending);
   if (operation === undefined || !checking.between) return false;
   const onTrial = operation.onTrial && (pending as Task).watched && !operation.sent!.confirmed;
   if (!onTrial && operation.meeting?.agreed !== false) return false;
   const now = performance.now();
-  const hold = (operation.hold ??= { time: 0, lastLook: now });
-  hold.time += Math.min(now - hold.lastLook, onTrial ? LONGEST_GAP : Infinity);
+  const hold = (operation.hold ??= { time: 0, looks: 0, lastLook: now, timesIdle });
+  const early = onTrial && hold.timesIdle === timesIdle && ++hold.looks < POLLS_TO_IDLE;
+  if (!early) hold.time += Math.min(now - hold.lastLook, onTrial ? LONGEST_GAP : Infinity);
   hold.lastLook = now;
   return hold.time < (onTrial ? TRIAL_HOLD : MEETING_HOLD);
 }
@@ -171,6 +176,7 @@ function judgeTrial(task: Task, openTasks: () => Task[]): void {
 /** The progress loop is about to sleep. Any one of the tasks can wake the program. */
 export function idle(awaited: readonly Task[]): void {
   noteProgressTimer();
+  timesIdle++;
   if (!checking.between) return;
   const openTasks = (): Task[] => awaited.filter((task) => !task.done);
   judgeTrial(awaited.at(-1)!, openTasks);
