@@ -16,8 +16,9 @@ const MESSAGES_PER_STEP = 1000;
 // The allocator and the compiler move the resident size by about this much, however long the loop.
 const NOISE = 3 * 2 ** 20;
 const LEAK_STEPS = 20_000;
-// A young generation of one size, and no helper threads, each of which would bring a malloc arena of its own.
-const NODE_FLAGS = ['--expose-gc', '--min-semi-space-size=1', '--max-semi-space-size=1', '--single-threaded'];
+// A young generation of one size, which a slow machine does not shrink, and no helper threads, each of which would bring
+// a malloc arena of its own.
+const NODE_FLAGS = ['--expose-gc', '--min-semi-space-size=1', '--max-semi-space-size=1', '--predictable'];
 
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 
@@ -62,6 +63,7 @@ const row = (kind, count, ...rest) => console.log(kind.padEnd(14) + String(count
 
 console.log(`Growth of memory after warm-up, with the build "${build.name}"`);
 row('loop', 'count', 'tsmpi'.padStart(12), 'C'.padStart(12));
+const problems = [];
 for (const kind of only) {
   const sends = MESSAGE_KINDS.includes(kind);
   const steps = sends ? Math.ceil(messages / MESSAGE_KINDS.length / MESSAGES_PER_STEP) : cycles;
@@ -70,9 +72,11 @@ for (const kind of only) {
   // Where the library itself leaks, the two processes' allocators round the same blocks differently.
   const flat = ours <= 1.05 * Math.max(theirs, 0) + NOISE;
   row(kind, sends ? steps * MESSAGES_PER_STEP : steps, kibibytes(ours), kibibytes(theirs), flat ? '  ok' : '  GROWS');
-  if (!flat) process.exitCode = 1;
+  if (!flat) problems.push(`${kind} grew by ${kibibytes(ours).trim()}, and in C by ${kibibytes(theirs).trim()}`);
 }
 
 const leaked = growthOf(inNode, 1, 'leak', LEAK_STEPS);
 row('a planted leak', LEAK_STEPS, kibibytes(leaked), ''.padStart(12), leaked > NOISE ? '  seen' : '  MISSED');
-if (!(leaked > NOISE)) process.exitCode = 1;
+if (!(leaked > NOISE)) problems.push('the planted leak was missed');
+for (const problem of problems) console.error(`soak: ${problem}`);
+process.exitCode = problems.length > 0 ? 1 : 0;

@@ -15,6 +15,9 @@ const burst = (start) => Array.from({ length: BURST }, start);
 const kept = [];
 // The heap and the allocator need about this many steps to reach their working size.
 const LEAST_WARM_UP = 200;
+// Tables and arenas keep the size of the most garbage that ever built up. Left to itself, the collector's timing moves
+// that by 10 MB and more, so it runs after a fixed number of steps.
+const COLLECT_EVERY = { bursts: 10, handles: 1000 };
 
 const WORKLOADS = {
   blocking() {
@@ -64,19 +67,22 @@ const WORKLOADS = {
   leak: () => void kept.push(Datatype.vector(4, 1, 2, Datatype.int32)),
 };
 
+// Node runs the finalizers of native buffers between turns.
+const collect = () => turn().then(globalThis.gc);
+
 // Neither what the heap has reserved and does not use, nor the pages of Node's own code, say anything of leaks.
 async function memory() {
-  for (let i = 0; i < 2; i++) await turn().then(globalThis.gc);
+  for (let i = 0; i < 2; i++) await collect();
   const { rss, heapTotal, heapUsed } = process.memoryUsage();
   const code = 1024 * Number(/^RssFile:\s*(\d+)/m.exec(readFileSync('/proc/self/status', 'utf8'))[1]);
   return rss - code - heapTotal + heapUsed;
 }
 
-async function repeat(step, count) {
-  for (let i = 0; i < count; i++) {
+async function repeat(step, count, collectEvery) {
+  for (let i = 1; i <= count; i++) {
     const result = step();
-    // Node runs the finalizers of native buffers between turns.
-    if (result instanceof Promise || i % 1000 === 0) await (result ?? turn());
+    if (result instanceof Promise) await result;
+    if (i % collectEvery === 0) await collect();
   }
 }
 
@@ -84,9 +90,10 @@ for (let i = 0; i < plan.length; i += 2) {
   const [name, steps] = [plan[i], Number(plan[i + 1])];
   if (name === 'partitioned' && !features.partitioned) continue;
   const warmUp = Math.max(Math.floor(steps / 5), Math.min(steps, LEAST_WARM_UP));
-  await repeat(WORKLOADS[name], warmUp);
+  const collectEvery = world.size > 1 ? COLLECT_EVERY.bursts : COLLECT_EVERY.handles;
+  await repeat(WORKLOADS[name], warmUp, collectEvery);
   const before = await memory();
-  await repeat(WORKLOADS[name], steps);
+  await repeat(WORKLOADS[name], steps, collectEvery);
   const growth = world.allreduce((await memory()) - before, 'max');
   if (world.rank === 0) console.log(`growth ${name} ${growth}`);
 }
