@@ -26,6 +26,7 @@ void asBytes(const Context& context, Buffer& into) {
     into = {into.low ? into.low : into.address, into.high - into.low, MPI_BYTE, into.low, into.high};
 }
 
+// With TEST_AT_ONCE, a nonblocking send that is already complete gives NO_HANDLE.
 void send(Context& context, const napi_value* arguments) {
   const int32_t* frame = context.frame;
   Buffer data = bufferOf(context, arguments[0], FIRST);
@@ -34,8 +35,15 @@ void send(Context& context, const napi_value* arguments) {
   if (frame[FLAGS] & TO_SELF) splitForSelf(operation, data, context.types[frame[TYPE]].size, comm->handle);
   operation.use(data, Access::Read);
   if (operation.form == PERSISTENT) operation.keep(comm);
-  operation.finish(tsmpi_send(operation.form, frame[KIND], data.address, data.count, data.type, toMpiRank(frame[PEER]),
-                              frame[TAG], comm->handle, operation.request()));
+  int code = tsmpi_send(operation.form, frame[KIND], data.address, data.count, data.type, toMpiRank(frame[PEER]),
+                        frame[TAG], comm->handle, operation.request());
+  int done = 0;
+  if (code == MPI_SUCCESS && frame[FLAGS] & TEST_AT_ONCE)
+    code = MPI_Test(operation.request(), &done, MPI_STATUS_IGNORE);
+  if (done && code == MPI_SUCCESS)
+    context.frame[HANDLE] = NO_HANDLE;
+  else
+    operation.finish(code);
 }
 
 void receive(Context& context, const napi_value* arguments) {

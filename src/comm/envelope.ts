@@ -45,13 +45,33 @@ function refuseRank(call: string, name: 'dest' | 'source' | 'root', value: unkno
 }
 
 /** @internal */
+export function isDest(comm: CommInfo, rank: unknown): rank is number {
+  return isUpTo(rank, comm.peers - 1) || rank === L.PROC_NULL;
+}
+
+/** @internal */
+export function isSource(comm: CommInfo, rank: unknown): rank is number {
+  return isDest(comm, rank) || rank === L.ANY_SOURCE;
+}
+
+/** @internal */
+export function isSendTag(tag: unknown): tag is number {
+  return isUpTo(tag, library.tagUpperBound);
+}
+
+/** @internal */
+export function isRecvTag(tag: unknown): tag is number {
+  return tag === L.ANY_TAG || isSendTag(tag);
+}
+
+/** @internal */
 export function destOf(call: string, comm: CommInfo, dest: unknown): number {
-  return isUpTo(dest, comm.peers - 1) || dest === L.PROC_NULL ? dest : refuseRank(call, 'dest', dest, comm);
+  return isDest(comm, dest) ? dest : refuseRank(call, 'dest', dest, comm);
 }
 
 /** @internal */
 export function sourceOf(call: string, comm: CommInfo, source: unknown): number {
-  if (isUpTo(source, comm.peers - 1) || source === L.ANY_SOURCE || source === L.PROC_NULL) return source;
+  if (isSource(comm, source)) return source;
   return source === undefined ? L.ANY_SOURCE : refuseRank(call, 'source', source, comm);
 }
 
@@ -64,9 +84,7 @@ export function rootOf(call: string, comm: CommInfo, root: unknown): number {
 /** @internal */
 export function sendTagOf(call: string, tag: unknown, name = 'tag'): number {
   if (tag === undefined) return 0;
-  return isUpTo(tag, library.tagUpperBound)
-    ? tag
-    : refuse(call, name, tag, `an integer from 0 to ${library.tagUpperBound}`);
+  return isSendTag(tag) ? tag : refuse(call, name, tag, `an integer from 0 to ${library.tagUpperBound}`);
 }
 
 /** @internal */

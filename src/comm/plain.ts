@@ -3,30 +3,26 @@
 import { INT_MAX } from '../data/arguments.ts';
 import { predefinedFor } from '../data/op.ts';
 import { elementTypeOf, FLOAT64 } from '../data/predefined.ts';
-import { library } from '../native/addon.ts';
 import { lengthOf, type TypedArray } from '../native/arrays.ts';
 import type { CommInfo } from '../native/descriptions.ts';
 import { checkFrame, takeArrival } from '../native/frame.ts';
-import { ANY_SOURCE, ANY_TAG, BLOCKING, PROC_NULL } from '../native/layout.ts';
+import { ANY_SOURCE, ANY_TAG, BLOCKING } from '../native/layout.ts';
 import { mayBePlain, plainAllreduce, plainBarrier, plainBcast, plainReceive, plainSend } from '../native/plain.ts';
 import { polling } from '../request/blocking.ts';
 import { bcast } from './collective/bcast.ts';
 import { Plan } from './collective/plan.ts';
 import { allreduce } from './collective/reduce.ts';
-import { isUpTo } from './envelope.ts';
+import { isDest, isRecvTag, isSendTag, isSource, isUpTo } from './envelope.ts';
 import { describeReceive, received, type Received } from './receive.ts';
 import { describeSend } from './send.ts';
-
-const isPeer = (comm: CommInfo, rank: unknown): rank is number => isUpTo(rank, comm.peers - 1) || rank === PROC_NULL;
-const isTag = (tag: unknown): tag is number => isUpTo(tag, library.tagUpperBound);
 
 /** @internal Tells whether it has sent. */
 export function trySend(comm: CommInfo, data: unknown, dest: unknown, tag: unknown): boolean {
   const type = elementTypeOf(data);
-  if (type === undefined || polling.sends || !mayBePlain(comm) || !isPeer(comm, dest) || !isTag(tag)) return false;
+  if (type === undefined || polling.sends || !mayBePlain(comm) || !isDest(comm, dest) || !isSendTag(tag)) return false;
   const count = lengthOf(data as TypedArray);
   if (count === 0) return false;
-  if (!plainSend(comm, data as TypedArray, type, count, dest, tag))
+  if (!plainSend(comm, data as TypedArray, type, count, dest, tag, BLOCKING, 0))
     checkFrame(describeSend('send', comm, data, dest, { tag }));
   return true;
 }
@@ -40,10 +36,10 @@ export function tryReceive<T>(
 ): Received<T> | undefined {
   const type = elementTypeOf(into);
   if (type === undefined || polling.receives || !mayBePlain(comm)) return undefined;
-  if (!(isPeer(comm, source) || source === ANY_SOURCE) || !(tag === ANY_TAG || isTag(tag))) return undefined;
+  if (!isSource(comm, source) || !isRecvTag(tag)) return undefined;
   const room = lengthOf(into as TypedArray);
   if (room === 0) return undefined;
-  const ok = plainReceive(comm, into as TypedArray, type, room, source, tag);
+  const ok = plainReceive(comm, into as TypedArray, type, room, source, tag, BLOCKING);
   const arrival = takeArrival();
   const count = arrival.bytes === room * type.size ? room : arrival.bytes / type.size;
   if (ok && Number.isInteger(count)) return { data: into, source: arrival.source, tag: arrival.tag, count };

@@ -6,7 +6,7 @@ import { INTERNAL } from '../data/resource.ts';
 import type { TypedArray } from '../native/arrays.ts';
 import { PersistentRequest } from '../request/persistent.ts';
 import type { Request } from '../request/request.ts';
-import { type Nonblocking, startRequest } from '../request/start.ts';
+import type { Nonblocking } from '../request/start.ts';
 import { CommunicatorBase, use } from './base.ts';
 import type { Tagged } from './envelope.ts';
 import {
@@ -23,8 +23,9 @@ import {
 } from './message.ts';
 import { type PartitionedReceive, type PartitionedSend, precvInit, psendInit } from './partitioned.ts';
 import { tryReceive, trySend } from './plain.ts';
-import { describeReceive, type ExchangeOptions, receive, received, type Received, sendrecv } from './receive.ts';
-import { describeSend, send, type SendOptions } from './send.ts';
+import { tryIrecv, tryIsend } from './plain-requests.ts';
+import { describeReceive, type ExchangeOptions, irecv, receive, received, type Received, sendrecv } from './receive.ts';
+import { describeSend, isend, send, type SendOptions } from './send.ts';
 
 /** A communicator's calls between two ranks. MPI-3.1 §3. */
 export class PointToPoint extends CommunicatorBase {
@@ -78,12 +79,20 @@ export class PointToPoint extends CommunicatorBase {
 
   /** Starts a send. Do not change `data` until the request completes. MPI-3.1 §3.7.2. */
   isend(data: Data, dest: number, options?: SendOptions & Nonblocking): Request<void> {
-    return startRequest(describeSend('isend', use('isend', this), data, dest, options), options);
+    const comm = use('isend', this);
+    if (options === undefined) return tryIsend(comm, data, dest) ?? isend(comm, data, dest, undefined);
+    const { tag, mode, scope, signal } = optionsOf('isend', options);
+    const plain = mode === undefined && signal === undefined ? tryIsend(comm, data, dest, tag, scope) : undefined;
+    return plain ?? isend(comm, data, dest, { tag, mode, scope, signal });
   }
 
   /** Starts a receive. Do not use `into` until the request completes. MPI-3.1 §3.7.2. */
   irecv<T extends Data>(into: T, source?: number, options?: Tagged & Nonblocking): Request<Received<T>> {
-    return startRequest(describeReceive('irecv', use('irecv', this), into, source, options), options, received<T>);
+    const comm = use('irecv', this);
+    if (options === undefined) return tryIrecv(comm, into, source) ?? irecv(comm, into, source, undefined);
+    const { tag, scope, signal } = optionsOf('irecv', options);
+    const plain = signal === undefined ? tryIrecv(comm, into, source, tag, scope) : undefined;
+    return plain ?? irecv(comm, into, source, { tag, scope, signal });
   }
 
   /** Sets up a send that each `start()` runs again. MPI-3.1 §3.9. */

@@ -8,6 +8,8 @@ import { NO_HANDLE, RECEIVE } from '../native/layout.ts';
 import { mpi } from '../native/mpi.ts';
 import type { TypeInfo } from '../native/typemap.ts';
 import { blockOn, blockOnAll, polling, startBriefly } from '../request/blocking.ts';
+import type { Request } from '../request/request.ts';
+import { type Nonblocking, startRequest } from '../request/start.ts';
 import { recvTagOf, sendTagOf, sourceOf, type Status, type Tagged } from './envelope.ts';
 import { describeSend } from './send.ts';
 
@@ -56,13 +58,24 @@ function partialError(call: string, type: TypeInfo, { source, tag, bytes }: Arri
 
 /** @internal */
 export function received<T>(transfer: Transfer, arrival: Arrival): Received<T> {
-  const count = countOf(transfer.call, transfer.region.type, arrival);
+  const { count: room, type } = transfer.region;
+  const count = arrival.bytes === room * type.size && arrival.bytes > 0 ? room : countOf(transfer.call, type, arrival);
   return { data: transfer.data as T, source: arrival.source, tag: arrival.tag, count };
 }
 
 /** @internal */
 export function receive<T>(transfer: Transfer): Received<T> {
   return polling.receives ? blockOn(startBriefly(transfer, received<T>)) : received(transfer, mpi.receive(transfer));
+}
+
+/** @internal */
+export function irecv<T>(
+  comm: CommInfo,
+  into: T,
+  source?: number,
+  options?: Tagged & Nonblocking,
+): Request<Received<T>> {
+  return startRequest(describeReceive('irecv', comm, into, source, options), options, received<T>);
 }
 
 /** @internal With `replace`, `data` and `into` are one buffer. */

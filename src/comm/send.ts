@@ -5,6 +5,8 @@ import type { CommInfo, Transfer } from '../native/descriptions.ts';
 import { NO_HANDLE, SEND_BUFFERED, SEND_STANDARD } from '../native/layout.ts';
 import { mpi } from '../native/mpi.ts';
 import { blockOn, polling, startBriefly } from '../request/blocking.ts';
+import type { Request } from '../request/request.ts';
+import { type Nonblocking, startRequest } from '../request/start.ts';
 import { ensureBuffer } from './buffered.ts';
 import { destOf, sendTagOf, type Tagged } from './envelope.ts';
 
@@ -45,4 +47,9 @@ export function describeSend(
 export function send(transfer: Transfer): void {
   if (polling.sends) blockOn(startBriefly(transfer));
   else mpi.send(transfer);
+}
+
+/** @internal */
+export function isend(comm: CommInfo, data: unknown, dest: number, options?: SendOptions & Nonblocking): Request<void> {
+  return startRequest(describeSend('isend', comm, data, dest, options), options);
 }

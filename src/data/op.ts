@@ -115,7 +115,11 @@ const SUM = predefined.get('sum');
 /** @internal The operation that `op` names, if it names one that `type` allows. */
 export function predefinedFor(op: unknown, type: TypeInfo): Reduction | undefined {
   const named = op === 'sum' ? SUM : predefined.get(op);
-  return named !== undefined && (type.operations & (1 << named.code)) !== 0 ? named : undefined;
+  return named !== undefined && allows(type, named) ? named : undefined;
+}
+
+function allows(type: TypeInfo, { code }: Reduction): boolean {
+  return (type.operations & (1 << code)) !== 0;
 }
 
 function notAllowed(call: string, name: string, type: TypeInfo): TypeError {
@@ -130,7 +134,7 @@ function notAllowed(call: string, name: string, type: TypeInfo): TypeError {
 export function reductionOf(call: string, op: unknown, type: TypeInfo, failed?: (error: unknown) => void): Reduction {
   const named = predefined.get(op);
   if (named === undefined) return closureOf(call, op, type, failed ?? endJob(call));
-  if ((type.operations & (1 << named.code)) === 0) throw notAllowed(call, named.name, type);
+  if (!allows(type, named)) throw notAllowed(call, named.name, type);
   return named;
 }
 

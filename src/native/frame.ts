@@ -16,8 +16,13 @@ export function putRegion(side: number, region: Region): void {
   wide[L.OFFSET + side] = region.offset;
 }
 
+/** V8 allocates a box for a field that has ever been given a number from a Float64Array, unless it sees an integer. */
+export function unboxed(bytes: number): number {
+  return (bytes | 0) === bytes ? bytes | 0 : bytes;
+}
+
 export function takeArrival(): Arrival {
-  return { source: frame[L.STATUS_SOURCE], tag: frame[L.STATUS_TAG], bytes: wide[L.STATUS_BYTES] };
+  return { source: frame[L.STATUS_SOURCE], tag: frame[L.STATUS_TAG], bytes: unboxed(wide[L.STATUS_BYTES]) };
 }
 
 /** Throws if the last call into the addon failed. */

@@ -54,6 +54,7 @@ export const KNOWN_DISJOINT = 2;
 export const TAKE_MESSAGE = 4;
 export const TO_SELF = 8;
 export const AS_BYTES = 16;
+export const TEST_AT_ONCE = 32;
 
 // In KIND, for a transfer. The send modes are in the shim's order.
 export const SEND_STANDARD = 0;

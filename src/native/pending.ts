@@ -4,7 +4,7 @@ import { isDetached, lengthOf } from './arrays.ts';
 import { callCollective } from './collective.ts';
 import { type Arrival, type Description, regionsOf } from './descriptions.ts';
 import { freedError } from './errors.ts';
-import { checkFrame, frame } from './frame.ts';
+import { checkFrame, frame, unboxed } from './frame.ts';
 import * as L from './layout.ts';
 import { closures, pin } from './pin.ts';
 import { callReceive, callSend } from './transfer.ts';
@@ -58,6 +58,11 @@ export function post(pending: Pending, form: number, body?: () => void): void {
     body!();
     checkFrame(what);
   }
+  register(pending, form);
+}
+
+/** Takes over the request that the addon has just made. */
+export function register(pending: Pending, form: number): void {
   pending.slot = frame[L.HANDLE];
   bySlot[pending.slot] = pending;
   if (form === L.PERSISTENT) pending.persistent = true;
@@ -129,7 +134,7 @@ export function complete(
     report(finished[i], list[at + L.OUTCOME_CODE] | 0, {
       source: list[at + L.OUTCOME_SOURCE] | 0,
       tag: list[at + L.OUTCOME_TAG] | 0,
-      bytes: list[at + L.OUTCOME_BYTES],
+      bytes: unboxed(list[at + L.OUTCOME_BYTES]),
     });
   }
   spareList = list;

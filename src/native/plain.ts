@@ -1,4 +1,4 @@
-// The hottest blocking calls on whole typed arrays, written straight into the frame. Building a description costs as
+// The hottest calls on whole typed arrays, written straight into the frame. Building a description costs as
 // much as the rest of such a call, and only a diagnostic or an error needs one. Each tells whether MPI succeeded.
 import { addon, library } from './addon.ts';
 import type { TypedArray } from './arrays.ts';
@@ -24,10 +24,10 @@ function putArray(side: number, type: TypeInfo, count: number): void {
   wide[L.OFFSET + side] = 0;
 }
 
-function putCall(comm: CommInfo, kind: number, peer: number, flags: number): void {
+function putCall(comm: CommInfo, kind: number, form: number, peer: number, flags: number): void {
   frame[L.COMM] = comm.handle;
   frame[L.KIND] = kind;
-  frame[L.FORM] = L.BLOCKING;
+  frame[L.FORM] = form;
   frame[L.PEER] = peer;
   frame[L.FLAGS] = flags;
 }
@@ -39,9 +39,11 @@ export function plainSend(
   count: number,
   dest: number,
   tag: number,
+  form: number,
+  flags: number,
 ): boolean {
   putArray(L.FIRST, type, count);
-  putCall(comm, L.SEND_STANDARD, dest, dest === comm.rank ? L.TO_SELF : 0);
+  putCall(comm, L.SEND_STANDARD, form, dest, dest === comm.rank ? flags | L.TO_SELF : flags);
   frame[L.TAG] = tag;
   addon.send(data);
   return frame[L.CODE] === 0;
@@ -54,9 +56,10 @@ export function plainReceive(
   count: number,
   source: number,
   tag: number,
+  form: number,
 ): boolean {
   putArray(L.FIRST, type, count);
-  putCall(comm, L.RECEIVE, source, library.abortsOnPartialElements ? L.AS_BYTES : 0);
+  putCall(comm, L.RECEIVE, form, source, library.abortsOnPartialElements ? L.AS_BYTES : 0);
   frame[L.TAG] = tag;
   addon.receive(into);
   return frame[L.CODE] === 0;
@@ -70,7 +73,7 @@ export function plainBarrier(comm: CommInfo): boolean {
 
 export function plainBcast(comm: CommInfo, buffer: TypedArray, type: TypeInfo, count: number, root: number): boolean {
   putArray(L.FIRST, type, count);
-  putCall(comm, L.BCAST, root, 0);
+  putCall(comm, L.BCAST, L.BLOCKING, root, 0);
   addon.bcast(buffer);
   return frame[L.CODE] === 0;
 }
@@ -84,7 +87,7 @@ export function plainAllreduce(
   op: number,
 ): boolean {
   putArray(L.FIRST, type, count);
-  putCall(comm, L.ALLREDUCE, 0, data === into ? L.IN_PLACE : 0);
+  putCall(comm, L.ALLREDUCE, L.BLOCKING, 0, data === into ? L.IN_PLACE : 0);
   frame[L.OP] = op;
   addon.allreduce(data, into);
   return frame[L.CODE] === 0;

@@ -18,11 +18,12 @@ export interface Completion<T> {
 
 function tasksOf(call: string, requests: readonly Request<unknown>[]): Task[] {
   if (!Array.isArray(requests)) throw wrongType(call, 'requests', 'an array', requests);
-  const tasks: Task[] = [];
-  for (let i = 0, { length } = requests; i < length; i++) {
+  const { length } = requests;
+  const tasks = new Array<Task>(Math.min(length, 1024));
+  for (let i = 0; i < length; i++) {
     const task = taskOf(requests[i]);
     if (task === undefined) throw wrongType(call, `requests[${i}]`, 'a Request', requests[i]);
-    tasks.push(task);
+    tasks[i] = task;
   }
   enter(call);
   return tasks;

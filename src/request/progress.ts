@@ -1,19 +1,17 @@
 // The progress loop: completes awaited requests on the JavaScript thread. It spins in microtasks while a reply may be
 // moments away, then polls once per turn of the event loop, then sleeps between polls. Times are in milliseconds.
 import { addon } from '../native/addon.ts';
-import { currentPhase, finalizedError, isOpen } from '../native/gate.ts';
-import { RECEIVE, TEST_SOME } from '../native/layout.ts';
-import { mpi } from '../native/mpi.ts';
-import { advance, polling } from './blocking.ts';
+import { currentPhase, finalizedError } from '../native/gate.ts';
+import { advance } from './blocking.ts';
 import { idleFor, isStreaming, restartPace, sleepAfter } from './pace.ts';
-import type { Task } from './task.ts';
+import { SENT_AT_ONCE, type Task } from './task.ts';
 
 /** How long to spin after the last activity. A turn of the event loop costs several message latencies. */
 const SPIN = 0.03;
 /** The longest that the loop keeps timers and I/O waiting. */
 const SLICE = 0.4;
 const POLLS_PER_STEP = 12;
-const SHORTCUTS_PER_STEP = 16;
+const SENDS_PER_LOOK = 16;
 /** Among many requests, most polls test only this many of the oldest and of the newest. */
 const WINDOW = 32;
 
@@ -26,7 +24,7 @@ let scheduled = false;
 let timer: NodeJS.Timeout | undefined;
 let turnStarted = 0;
 let fresh = false;
-let shortcuts = 0;
+let sends = 0;
 const resolved = Promise.resolve();
 
 /** Lets a diagnostic see the loop go to sleep, with nothing but these tasks to wait for. */
@@ -35,8 +33,13 @@ export const progress: { idle(tasks: readonly Task[]): void } = { idle() {} };
 /** Keeps the loop, and so the process, running until `task` is done. */
 export function watch(task: Task): void {
   if (task.watched || task.done) return;
-  task.watched = fresh = true;
+  task.watched = true;
   awaited.push(task);
+  wake();
+}
+
+function wake(): void {
+  fresh = true;
   if (timer !== undefined) {
     clearTimeout(timer);
     timer = undefined;
@@ -45,21 +48,26 @@ export function watch(task: Task): void {
   void resolved.then(step);
 }
 
-// A small send is complete as soon as it has started, and then needs no step of the loop. Some must still take one,
-// as that is what lets the event loop turn.
-function testAtOnce(task: Task): void {
-  if (scheduled || !isOpen() || ++shortcuts % SHORTCUTS_PER_STEP === 0) return;
-  const { what } = task;
-  if (what.family !== 'transfer' || what.kind >= RECEIVE || !task.active || polling.sends) return;
-  task.watched = true;
-  mpi.complete(TEST_SOME, [task]);
-  task.watched = false;
+// A send that was complete at once needs no step of the loop. But a reply to it may be near, and a program that awaits
+// only such sends must still let the event loop turn.
+function afterSend(): Promise<void> {
+  if (scheduled) wake();
+  if (++sends % SENDS_PER_LOOK !== 0 || performance.now() - turnStarted <= SLICE) return resolved;
+  return new Promise((resolve) => {
+    setImmediate(() => {
+      turnStarted = performance.now();
+      resolve();
+    });
+  });
 }
 
 /** Settles as the task does, and takes its result. */
 export function promiseOf<T>(task: Task<T>): Promise<T> {
-  if (!task.done) testAtOnce(task);
-  if (task.done && !task.failed) return Promise.resolve(task.take());
+  if (task.done && !task.failed) {
+    const first = !task.taken;
+    const value = task.take();
+    return first && task.what === SENT_AT_ONCE ? (afterSend() as Promise<T>) : Promise.resolve(value);
+  }
   return new Promise((resolve, reject) => {
     task.whenDone(() => {
       task.taken = true;

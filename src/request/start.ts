@@ -1,14 +1,14 @@
 // Starts tasks, and gives them to their scopes and signals.
 import { optionsOf } from '../data/arguments.ts';
 import { INTERNAL } from '../data/resource.ts';
-import type { Description } from '../native/descriptions.ts';
+import type { Description, Transfer } from '../native/descriptions.ts';
 import { NONBLOCKING, TEST_SOME } from '../native/layout.ts';
 import { mpi } from '../native/mpi.ts';
-import { activeRequests, requests } from '../native/pending.ts';
+import { activeRequests, register, requests } from '../native/pending.ts';
 import { Request } from './request.ts';
 import { type Members, membersOf, type Scope } from './scope.ts';
 import { follow, signalOf } from './signals.ts';
-import { type Finish, Task } from './task.ts';
+import { type Finish, SENT_AT_ONCE, Task } from './task.ts';
 
 /** The options of every call that gives a Request. */
 export interface Nonblocking {
@@ -46,6 +46,11 @@ const SWEEP_FLOOR = 1024;
 let sweepAt = SWEEP_FLOOR;
 
 // Nobody will test a request that the program dropped, so without this its buffers would be held for ever.
+function sweepIfDue(): void {
+  if (requests.active >= sweepAt) sweep();
+  sweepAt = Math.min(sweepAt, SWEEP_FLOOR + 2 * requests.active);
+}
+
 function sweep(): void {
   mpi.complete(TEST_SOME, activeRequests());
   sweepAt = Infinity;
@@ -53,8 +58,7 @@ function sweep(): void {
 
 /** @internal Starts an MPI request. `body` calls the addon, for what is neither a transfer nor a collective. */
 export function startTask<T, D extends Description>(what: D, finish?: Finish<T, D>, body?: () => void): Task<T> {
-  if (requests.active >= sweepAt) sweep();
-  sweepAt = Math.min(sweepAt, SWEEP_FLOOR + 2 * requests.active);
+  sweepIfDue();
   const task = new Task(what, finish);
   mpi.post(task, NONBLOCKING, body);
   return task;
@@ -76,6 +80,26 @@ export function startRequest<T, D extends Description>(
     task.abandon();
   }
   own(task, owners);
+  return new Request(INTERNAL, task);
+}
+
+/** @internal For the request that a short cut has just started. */
+export function adoptRequest<T>(
+  what: Transfer,
+  members: Members | undefined,
+  finish?: Finish<T, Transfer>,
+): Request<T> {
+  const task = new Task(what, finish);
+  register(task, NONBLOCKING);
+  members?.add(task);
+  sweepIfDue();
+  return new Request(INTERNAL, task);
+}
+
+/** @internal For a send that was complete as soon as it had started. */
+export function sentRequest(): Request<void> {
+  const task = new Task<void>(SENT_AT_ONCE);
+  task.done = true;
   return new Request(INTERNAL, task);
 }
 

@@ -16,6 +16,9 @@ export interface Driver {
   cancel(): void;
 }
 
+/** Describes every send that was complete as soon as it had started. */
+export const SENT_AT_ONCE: Description = { family: 'other', call: 'isend' };
+
 /** The state behind a Request. */
 export class Task<T = unknown> implements Pending {
   readonly what: Description;

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
-import { init, Scope, withScope } from 'tsmpi';
+import { init, PROC_NULL, Scope, withScope } from 'tsmpi';
 
 const { world } = init();
 const { rank, size } = world;
@@ -29,6 +29,14 @@ describe('awaiting', () => {
     setTimeout(() => (fired = true), 1);
     using comm = init().self.dup();
     while (!fired) await comm.ibarrier();
+    expect(fired).to.equal(true);
+  });
+
+  it('runs timers during a chain of sends that are complete as they start', async () => {
+    let fired = false;
+    setTimeout(() => (fired = true), 1);
+    const data = Int32Array.of(1);
+    for (let i = 0; i < 1e7 && !fired; i++) await world.isend(data, PROC_NULL);
     expect(fired).to.equal(true);
   });
 

@@ -66,6 +66,24 @@ describe('requests', () => {
     expect([waitAny(receives), waitSome(receives)]).to.eql([undefined, []]);
   });
 
+  it('gives each small send once from waitAny, though it was complete as it started', () => {
+    const receives = [receive(1), receive(2)];
+    const sends = [send(1), send(2)];
+    expect([waitAny(sends).index, waitAny(sends).index]).to.have.members([0, 1]);
+    expect(waitAny(sends)).to.equal(undefined);
+    expect(waitAll(receives).map(({ data }) => data[0])).to.eql([sent(1), sent(2)]);
+  });
+
+  it('keeps the order of sends that complete at once and of those that do not', () => {
+    const lengths = Array.from({ length: 200 }, (_, i) => [1, 60, 1000, 1001, 20_000][i % 5]);
+    const results = withScope((scope) => {
+      for (const [i, length] of lengths.entries()) world.isend(new Int32Array(length).fill(i), next, { scope });
+      return lengths.map((length) => world.irecv(new Int32Array(length + 1), previous, { scope }));
+    });
+    const seen = waitAll(results).map(({ data, count }) => [count, data[0], data[count - 1]]);
+    expect(seen).to.eql(lengths.map((length, i) => [length, i, i]));
+  });
+
   it('tests without blocking, and loses nothing', () => {
     const receives = [receive(1), receive(2), receive(3)];
     expect([testAll(receives), testAny(receives), testSome(receives)]).to.eql([undefined, undefined, []]);
