@@ -1,5 +1,5 @@
 // How awaiting shares the thread: timers under traffic, the cost of waiting, and the cost of many requests.
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as turn, setTimeout as sleep } from 'node:timers/promises';
 import { measure, print, wanted, world } from './measure.js';
 
 const { rank } = world;
@@ -47,6 +47,20 @@ function pending(count) {
   };
 }
 
+/** The same promises without MPI, for what V8 alone takes to keep that many alive. */
+function plainPromises(count) {
+  return async (repeats) => {
+    for (let i = 0; i < repeats; i++) {
+      const resolvers = [];
+      const thenable = () => ({ then: (ok) => new Promise((resolve) => resolvers.push(resolve)).then(ok) });
+      const all = Promise.all(Array.from({ length: count }, thenable));
+      await turn();
+      for (const resolve of resolvers) resolve({});
+      await all;
+    }
+  };
+}
+
 for (const [row, run, unit] of [
   ['await: timer delay under traffic, p99', timerDelay, 'ns'],
   ['await: processor load while idle', idleLoad, '%'],
@@ -54,5 +68,7 @@ for (const [row, run, unit] of [
   if (wanted(row)) print(row, await run(), unit);
 }
 for (const count of ['1,000', '10,000', '100,000']) {
-  await measure(`await: ${count} pending receives`, 1, pending(Number(count.replace(',', ''))));
+  const number = Number(count.replace(',', ''));
+  await measure(`await: ${count} pending receives`, 1, pending(number));
+  await measure(`await: ${count} promises without MPI`, 1, plainPromises(number));
 }
