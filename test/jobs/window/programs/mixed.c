@@ -14,7 +14,7 @@ int main(void) {
   MPI_Win_fence(0, win);
   MPI_Barrier(MPI_COMM_WORLD);
   MPI_Win_lock(MPI_LOCK_SHARED, 1, 0, win);
-  printf("C saw %d %d %d", got, own[2], own[3]);
+  const int32_t seen[] = {own[2], own[3]};
   MPI_Win_unlock(1, win);
   MPI_Win_free(&win);
 
@@ -26,7 +26,8 @@ int main(void) {
   MPI_Send(&wide, 1, MPI_INT64_T, 0, 0, MPI_COMM_WORLD);
   MPI_Win_fence(0, win);
   MPI_Win_fence(0, win);
-  printf(" %d\n", attached[1]);
+  // In one call, as MPICH leaves the output unbuffered and another rank's could come between two.
+  printf("C saw %d %d %d %d\n", got, seen[0], seen[1], attached[1]);
   MPI_Win_detach(win, attached);
   MPI_Win_free(&win);
   return MPI_Finalize();
