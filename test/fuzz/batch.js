@@ -91,6 +91,8 @@ function interfere() {
   if (random.chance(0.4)) buffers.disturb();
   else if (random.chance(0.3)) surface.drop(surface.find(() => true));
   else if (depth < 3) callSomething();
+  // A promise's callback runs outside any call, so the next turn could come first.
+  if (depth === 0) runDeferredSteps();
 }
 
 // Overwrites what a program can reach of one of the package's objects.
@@ -147,7 +149,7 @@ function callSomething() {
   depth++;
   try {
     const invoke = () => call.invoke(self, args);
-    const cannotBlock = /\.(barrier|bcast|allreduce)$/.test(call.title) || args[1] === api.PROC_NULL;
+    const cannotBlock = /\.(isend|irecv|barrier|bcast|allreduce)$/.test(call.title) || args[1] === api.PROC_NULL;
     const result = partner.limit(cannotBlock && spite === 0 ? () => partner.standAside(invoke) : invoke);
     call.returned++;
     if (spite === 0) call.recipes[random.below(Math.min(call.recipes.length + 1, 8))] = recipe;
