@@ -132,7 +132,11 @@ export class RecordType<F extends Fields = Fields> implements Disposable {
   /** An array of the given records. Fields that are left out are zero. */
   from(records: Iterable<RecordInput<RecordOf<F>>>): RecordArray<RecordOf<F>> {
     if (typeof records?.[Symbol.iterator] !== 'function') throw wrongType('from', 'records', 'iterable', records);
-    const values = [...records];
+    // Checking each as it comes stops a long sparse array before it has filled the heap.
+    const values = Array.from(records, (value, i) => {
+      if (typeof value !== 'object' || value === null) throw wrongType('from', `records[${i}]`, 'an object', value);
+      return value;
+    });
     const array = this.array(values.length);
     values.forEach((value, i) => array.set(i, value));
     return array;

@@ -219,9 +219,9 @@ export function start(call: string, window: WindowState, given: Ranks, options: 
   if (targets.has(window.comm.rank) && window.postedUnchecked !== ((flags & bit('noCheck')) !== 0)) {
     refuse(call, '"noCheck" must be set in both post() and start(), or in neither');
   }
-  // With no target there is no post() to wait for, but MPICH would.
-  const asserted = targets.size === 0 ? bit('noCheck') : flags;
-  mpi.other(described(call, window), () => windows.windowStart(window.handle, [...targets], asserted));
+  // An epoch with no target needs nothing of MPI. MPICH would hang in it, or forget a post() meant for the next one.
+  if (targets.size > 0)
+    mpi.other(described(call, window), () => windows.windowStart(window.handle, [...targets], flags));
   window.epoch = 'start';
   for (const target of targets) window.targets.add(target);
 }
@@ -229,7 +229,7 @@ export function start(call: string, window: WindowState, given: Ranks, options: 
 /** @internal */
 export function complete(call: string, window: WindowState): void {
   refuse(call, window.epoch !== 'start' && 'start() has not been called');
-  mpi.other(described(call, window), () => onWindow(window.handle).windowComplete());
+  if (window.targets.size > 0) mpi.other(described(call, window), () => onWindow(window.handle).windowComplete());
   if (window.targets.has(window.comm.rank)) window.awaitsSelf = false;
   window.epoch = 'none';
   window.targets.clear();

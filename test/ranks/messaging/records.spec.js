@@ -112,6 +112,11 @@ describe('records', () => {
     );
   });
 
+  it('name the first entry that is no record, however long the list', () => {
+    const list = Object.assign(new Array(2 ** 32 - 1), [body(0)]);
+    expect(() => Body.from(list)).to.throw(TypeError, /"records\[1\]" must be an object, but got undefined/);
+  });
+
   it('keep their values, but cannot be sent, once their type is freed', () => {
     const Count = record({ n: 'int32' });
     const counts = Count.from([{ n: 1 }, { n: 2 }]);

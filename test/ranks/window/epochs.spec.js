@@ -1,6 +1,6 @@
 import { setImmediate as turn } from 'node:timers/promises';
 import { expect } from 'chai';
-import { Window } from 'tsmpi';
+import { PROC_NULL, Window } from 'tsmpi';
 import { contents, expectError, next, previous, rank, size, world } from './ring.js';
 
 describe('window epochs', () => {
@@ -39,8 +39,20 @@ describe('window epochs', () => {
     win.post([]);
     win.start([]);
     refused(() => win.put(mine, next), 'no epoch gives access');
+    win.put(mine, PROC_NULL);
+    win.get(new Int32Array(1), PROC_NULL);
+    win.accumulate(mine, 'sum', PROC_NULL);
     win.complete();
     win.wait();
+  });
+
+  it('keeps a post that arrives before an epoch with no targets', () => {
+    win.post([previous]);
+    world.barrier();
+    win.withAccess([], () => {});
+    win.withAccess([next], () => win.put(mine, next));
+    win.wait();
+    expect(win.local[0]).to.equal(previous + 1);
   });
 
   it('locks the right window when windows outlive their communicators', () => {
