@@ -1,4 +1,5 @@
 // Process topologies. MPI-3.1 §7.
+#include "collective.h"
 #include "values.h"
 
 namespace tsmpi {
@@ -99,8 +100,10 @@ Napi::Value distGraphCreate(Context& context, const Arguments& a) {
   const std::vector<int> degrees(sources.size() + 1, 1);
   const Weights weights(a[3], sources.size());
   MPI_Comm made;
-  check(MPI_Dist_graph_create(commOf(context, a[0]), lengthOf(sources), sources.data(), degrees.data(),
-                              destinations.data(), weights.get(), toInfo(a[4])->handle, toBool(a[5]), &made));
+  // The library tells each rank of its edges in the manner of an all-to-all.
+  check(MPI_Dist_graph_create(commFor(ALLTOALL, context.comms[toInt(a[0])]), lengthOf(sources), sources.data(),
+                              degrees.data(), destinations.data(), weights.get(), toInfo(a[4])->handle, toBool(a[5]),
+                              &made));
   return adoptComm(context, made);
 }
 

@@ -3,6 +3,7 @@ import type { Communicator } from '../comm/communicator.ts';
 import type { Intercommunicator } from '../comm/intercommunicator.ts';
 import { findParent } from '../comm/spawn.ts';
 import { wrapComm } from '../comm/wrap.ts';
+import { job } from '../native/abort.ts';
 import { library } from '../native/addon.ts';
 import { stateError } from '../native/errors.ts';
 import { currentPhase, enter } from '../native/gate.ts';
@@ -74,6 +75,7 @@ export interface Universe extends Disposable {
 /** @internal */
 export function makeUniverse(threads: ThreadLevel, worker: boolean): Universe {
   const { mpi4, dynamicProcesses } = library;
+  const appNumber = (library.appNumber ?? -1) < 0 ? undefined : library.appNumber;
   return {
     world: wrapComm(WORLD_HANDLE, 'world'),
     self: wrapComm(SELF_HANDLE, 'self'),
@@ -90,9 +92,11 @@ export function makeUniverse(threads: ThreadLevel, worker: boolean): Universe {
       ports: dynamicProcesses,
     }),
     tagUpperBound: library.tagUpperBound,
-    appNumber: (library.appNumber ?? -1) < 0 ? undefined : library.appNumber,
+    appNumber,
     get universeSize() {
       enter('universeSize');
+      // Asked in a process that has no launcher, MPICH tries to start one, and can wait for it for ever.
+      if (job.size === 1 && appNumber === undefined) return undefined;
       const size = local('universeSize', (addon) => addon.universeSize());
       return (size ?? 0) > 0 ? size : undefined;
     },

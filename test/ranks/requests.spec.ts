@@ -142,6 +142,8 @@ describe('requests', () => {
     const request = alone.irecv(new Int32Array(1));
     expect([...alone.alltoall(Int32Array.of(5))]).to.eql([5]);
     expect([...alone.ineighborAllgather(Int32Array.of(6)).wait()]).to.eql([6, 6]);
+    using graph = alone.distGraph({ edges: [[0, 0]] });
+    expect(graph.sources).to.eql([0]);
     alone.send(Int32Array.of(7), 0);
     expect([...request.wait().data]).to.eql([7]);
     alone.free();

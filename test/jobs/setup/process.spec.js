@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { launch } from 'tsmpi/testing';
-import { program } from './command.js';
+import { program, run } from './command.js';
 
 describe('a rank is still a Node process', function () {
   this.timeout(180_000);
@@ -18,6 +18,12 @@ describe('a rank is still a Node process', function () {
 
   it('that keeps its WebAssembly traps and signal handlers', async () => {
     expect(await printed('node-intact.js', { ranks: 2 })).to.deep.equal(Array(2).fill('intact, SIGILL,SIGBUS,SIGFPE'));
+  });
+
+  it('that runs without a launcher, and can read all of its universe', () => {
+    const { status, stdout, output } = run([process.execPath, program('universe.js')], { timeout: 30_000 });
+    expect(status, output).to.equal(0);
+    expect(JSON.parse(stdout)).to.include({ size: 1, finalized: false });
   });
 
   it("that keeps the user's variables", async () => {
