@@ -12,6 +12,8 @@ const BUSY_STEP = 0.8;
 /** Less will do while a large buffer is in flight, unless the step gave its core away, which takes time too. */
 const BUSY_LARGE_STEP = 0.08;
 const LARGE = 2 ** 18;
+/** A step that has lasted this long has moved data, or else MPI gives the core away in each poll. */
+const LONG_STEP = 2;
 
 let lastActivity = 0;
 let streaming = false;
@@ -48,10 +50,20 @@ function bytesOf({ what, expectedBytes }: Task): number {
   return expectedBytes || (what.family === 'other' ? (what.bytes ?? 0) : 0);
 }
 
-/** How long the loop may sleep after a step over `tasks`, or 0 if it must go on polling. */
-export function sleepAfter({ processorTime, elapsed, scale }: Cost, now: number, tasks: readonly Task[]): number {
+function mostBytes(tasks: readonly Task[]): number {
   let bytes = 0;
   for (const task of tasks) if (!task.done) bytes = Math.max(bytes, bytesOf(task));
+  return bytes;
+}
+
+/** Whether a step should leave out its other polls, which on a crowded core would keep it from ever sleeping. */
+export function hasPolledEnough(elapsed: number, tasks: () => readonly Task[]): boolean {
+  return elapsed > LONG_STEP && mostBytes(tasks()) < LARGE;
+}
+
+/** How long the loop may sleep after a step over `tasks`, or 0 if it must go on polling. */
+export function sleepAfter({ processorTime, elapsed, scale }: Cost, now: number, tasks: readonly Task[]): number {
+  const bytes = mostBytes(tasks);
   const keptCore = elapsed < 1.5 * processorTime;
   if (processorTime > scale * (bytes >= LARGE && keptCore ? busyLargeStep : BUSY_STEP)) {
     lastActivity = now;

@@ -3,7 +3,7 @@
 import { addon } from '../native/addon.ts';
 import { currentPhase, finalizedError } from '../native/gate.ts';
 import { advance } from './blocking.ts';
-import { idleFor, isStreaming, restartPace, sleepAfter } from './pace.ts';
+import { hasPolledEnough, idleFor, isStreaming, restartPace, sleepAfter } from './pace.ts';
 import { SENT_AT_ONCE, type Task } from './task.ts';
 
 /** How long to spin after the last activity. A turn of the event loop costs several message latencies. */
@@ -101,10 +101,13 @@ function poll(): boolean {
   return advance(awaited);
 }
 
-function pollAwhile(): boolean {
+function pollAwhile(started: number): boolean {
   try {
     if (currentPhase() !== 'running') throw finalizedError('await');
-    for (let i = 0; i < POLLS_PER_STEP; i++) if (poll()) return true;
+    for (let i = 0; i < POLLS_PER_STEP; i++) {
+      if (poll()) return true;
+      if (hasPolledEnough(performance.now() - started, bothEnds)) break;
+    }
     return false;
   } catch (error) {
     // The call failed as a whole, so there is no one request to blame.
@@ -127,7 +130,7 @@ function step(): void {
   // Reading the processor time is a system call, so it waits until the spinning is over.
   const before = spinning ? 0 : addon.threadTime();
   fresh = false;
-  if (trim() && pollAwhile()) fresh = true;
+  if (trim() && pollAwhile(now)) fresh = true;
 
   if (!trim()) scheduled = false;
   else if (fresh || spinning) void resolved.then(step);
