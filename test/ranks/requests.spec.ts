@@ -117,15 +117,20 @@ describe('requests', () => {
     expect([request.wait().data[0], request.cancelled]).to.eql([sent(1), false]);
   });
 
-  it('completes sends that the program dropped [misuse]', () => {
-    const first = send(1);
-    for (let batch = 0; batch < 6; batch++) {
-      const receives = Array.from({ length: 500 }, () => receive(1));
-      for (let i = batch === 0 ? 1 : 0; i < 500; i++) send(1);
-      waitAll(receives);
-    }
-    expect(first.done).to.equal(true);
-  });
+  for (const mode of [undefined, 'synchronous']) {
+    it(`completes ${mode ?? 'standard'} sends that the program dropped [misuse]`, () => {
+      // A shorter one could be complete as soon as it has started.
+      const data = new Int32Array(2000);
+      const first = world.isend(data, next, { mode });
+      for (let batch = 0; batch < 6; batch++) {
+        const receives = Array.from({ length: 500 }, () => world.irecv(new Int32Array(2000), previous));
+        for (let i = batch === 0 ? 1 : 0; i < 500; i++) world.isend(data, next, { mode });
+        waitAll(receives);
+        world.barrier();
+      }
+      expect(first.done).to.equal(true);
+    });
+  }
 
   it('reports a receive that fails after its communicator was freed [misuse]', () => {
     const comm = world.dup();
