@@ -128,7 +128,12 @@ function refuseSharedBytes(call: string, { counts, displacements, types }: Piece
   throw rangeError(call, `part ${second} of "into" overlaps an earlier one`, 'ERR_MPI_OVERLAP');
 }
 
-function exchangeTyped(plan: Plan, data: unknown, into: unknown, { sources, destinations }: Degrees): Plan {
+function exchangeTyped(
+  plan: Plan,
+  data: unknown,
+  into: unknown,
+  { sources, destinations }: Pick<Degrees, 'sources' | 'destinations'>,
+): Plan {
   const incoming = typedPieces(plan, 'into', into, sources);
   refuseSharedBytes(plan.call, incoming.pieces);
   plan.recv = incoming.region;

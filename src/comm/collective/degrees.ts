@@ -6,6 +6,8 @@ import type { Plan } from './plan.ts';
 export interface Degrees {
   readonly sources: number;
   readonly destinations: number;
+  /** The places at which this rank is its own source. */
+  readonly own: readonly number[];
   /** Why a collective among them would never end, if it would not. */
   readonly flaw?: string | undefined;
 }
@@ -28,4 +30,14 @@ export function evenSides(plan: Plan, { sources, destinations }: Degrees): Plan 
     throw rangeError(plan.call, `${pieces}; to leave one side empty, use the form that takes a partition`);
   }
   return plan;
+}
+
+/** Refuses an allgather in which this rank would send itself more than it expects, on which Open MPI hangs. */
+export function requireRoomForOwn(plan: Plan, { own }: Degrees): void {
+  for (const place of own) {
+    const room = plan.recvPieces?.counts[place] ?? plan.recvCount;
+    if (plan.sendCount * plan.send.type.size <= room * plan.recv.type.size) continue;
+    const sent = `rank ${plan.comm.rank} is its own neighbour and sends ${plan.sendCount} elements`;
+    throw rangeError(plan.call, `${sent}, but piece ${place} of "into" holds ${room}`);
+  }
 }

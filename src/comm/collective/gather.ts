@@ -1,6 +1,6 @@
 // MPI-3.1 §5.5, §5.7 and §7.6.1.
 import * as L from '../../native/layout.ts';
-import { amongNeighbors, type Degrees, evenSides } from './degrees.ts';
+import { amongNeighbors, type Degrees, evenSides, requireRoomForOwn } from './degrees.ts';
 import type { Into, Plan } from './plan.ts';
 import {
   ownPiece,
@@ -70,6 +70,7 @@ export function neighborAllgather(
   const into = plan.intoOf(options);
   sendWhole(plan, plan.operand(data));
   receiveFromEach(plan, data, plan.send, plan.sendCount, into, degrees.sources, true);
+  requireRoomForOwn(plan, degrees);
   return evenSides(plan, degrees);
 }
 
@@ -78,5 +79,6 @@ export function neighborAllgatherv(plan: Plan, degrees: Degrees, data: unknown, 
   receivePieces(plan, plan.intoOf(options), degrees.sources);
   sendWhole(plan, plan.operand(data));
   requireSameElements(plan.call, plan.send.type, plan.recv.type);
+  requireRoomForOwn(plan, degrees);
   return plan;
 }

@@ -28,7 +28,8 @@ export class TopologyCommunicator extends Communicator {
     super(key, state);
     this.sources = Object.freeze(sources);
     this.destinations = Object.freeze(destinations);
-    this.#degrees = { sources: sources.length, destinations: destinations.length, flaw };
+    const own = sources.flatMap((source, place) => (source === state.rank ? [place] : []));
+    this.#degrees = { sources: sources.length, destinations: destinations.length, own, flaw };
   }
 
   /** Sends `data` to each destination, and gives the data of the sources, in their order. MPI-3.1 §7.6.1. */

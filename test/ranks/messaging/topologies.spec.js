@@ -115,6 +115,18 @@ describe('Cartesian topologies', () => {
       outOfRange(() => line.neighborAlltoall(ints([1, 2, 3])), /do not split evenly/);
       outOfRange(() => line.neighborAllgather(ints([]), { into: ints([0, 0]) }), /use the form that takes a partition/);
     }));
+
+  it('refuse an allgather in which a rank sends itself more than it expects', () =>
+    withOwned((own) => {
+      const ring = own(init().self.cartesian({ dims: [1], periodic: [true] }));
+      const data = ints([1, 2]);
+      outOfRange(
+        () => ring.neighborAllgather(data, { into: ints([0, 0]) }),
+        /sends 2 elements, but piece 0 .* holds 1/,
+      );
+      outOfRange(() => ring.neighborAllgatherv(data, { into: partition(ints([0, 0, 0]), [2, 1]) }), /piece 1 of/);
+      expect(ring.neighborAllgather(data)).to.deep.equal(ints([1, 2, 1, 2]));
+    }));
 });
 
 describe('graph topologies', () => {
