@@ -35,18 +35,21 @@ static inline void measure(const char* row, int operations, void (*run)(int repe
   const char* only = getenv("BENCH_ROWS");
   if (only && !strstr(row, only)) return;
   int repeats = 1;
-  for (int long_rounds = 0; long_rounds < (repeats > 10 ? 2 * ROUNDS : 2);) {
-    if (time_round(run, repeats) < ROUND_SECONDS) {
-      repeats *= 2;
-      long_rounds = 0;
-    } else {
-      long_rounds++;
+  double best = 0;
+  while (best < ROUND_SECONDS / 2) {
+    for (int long_rounds = 0; long_rounds < (repeats > 10 ? 2 * ROUNDS : 2);) {
+      if (time_round(run, repeats) < ROUND_SECONDS) {
+        repeats *= 2;
+        long_rounds = 0;
+      } else {
+        long_rounds++;
+      }
     }
-  }
-  double best = 1e9;
-  for (int round = 0; round < ROUNDS; round++) {
-    const double seconds = time_round(run, repeats);
-    if (seconds < best) best = seconds;
+    best = 1e9;
+    for (int round = 0; round < ROUNDS; round++) {
+      const double seconds = time_round(run, repeats);
+      if (seconds < best) best = seconds;
+    }
   }
   if (rank == 0)
     printf("{\"row\": \"%s\", \"unit\": \"ns\", \"value\": %.2f}\n", row, best * 1e9 / repeats / operations);

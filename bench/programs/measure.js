@@ -33,12 +33,15 @@ async function timeRound(run, repeats) {
  */
 export async function measure(row, operations, run) {
   if (!wanted(row)) return;
-  let repeats = 1;
-  // The compiler shares the rank's core, and the rounds in which it works are long too. So those must come in a row.
-  for (let longRounds = 0; longRounds < (repeats > 10 ? 2 * ROUNDS : 2); longRounds++) {
-    if ((await timeRound(run, repeats)) < ROUND_SECONDS) [repeats, longRounds] = [2 * repeats, -1];
+  let [repeats, best] = [1, 0];
+  // The compiler shares the rank's core, and the rounds in which it works are long too. So those must come in a row, and
+  // if the rounds that count then prove short, the warm-up goes on.
+  while (best < ROUND_SECONDS / 2) {
+    for (let longRounds = 0; longRounds < (repeats > 10 ? 2 * ROUNDS : 2); longRounds++) {
+      if ((await timeRound(run, repeats)) < ROUND_SECONDS) [repeats, longRounds] = [2 * repeats, -1];
+    }
+    best = Infinity;
+    for (let round = 0; round < ROUNDS; round++) best = Math.min(best, await timeRound(run, repeats));
   }
-  let best = Infinity;
-  for (let round = 0; round < ROUNDS; round++) best = Math.min(best, await timeRound(run, repeats));
   print(row, (best * 1e9) / repeats / operations);
 }

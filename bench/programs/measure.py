@@ -32,12 +32,14 @@ def measure(row: str, operations: int, run) -> None:
     """Doubles the repeats until a round is long enough, then prints the best round's time for one operation."""
     if os.environ.get('BENCH_ROWS', '') not in row:
         return
-    repeats, long_rounds = 1, 0
-    while long_rounds < (2 * ROUNDS if repeats > 10 else 2):
-        if time_round(run, repeats) < ROUND_SECONDS:
-            repeats, long_rounds = 2 * repeats, 0
-        else:
-            long_rounds += 1
-    best = min(time_round(run, repeats) for _ in range(ROUNDS))
+    repeats, best = 1, 0.0
+    while best < ROUND_SECONDS / 2:
+        long_rounds = 0
+        while long_rounds < (2 * ROUNDS if repeats > 10 else 2):
+            if time_round(run, repeats) < ROUND_SECONDS:
+                repeats, long_rounds = 2 * repeats, 0
+            else:
+                long_rounds += 1
+        best = min(time_round(run, repeats) for _ in range(ROUNDS))
     if world.rank == 0:
         print(json.dumps({'row': row, 'unit': 'ns', 'value': best * 1e9 / repeats / operations}))
