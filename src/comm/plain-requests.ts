@@ -35,14 +35,14 @@ export function tryIsend(
   const array = data as TypedArray;
   const count = lengthOf(array);
   if (count === 0) return undefined;
-  const members = membersOf('isend', scope);
+  const members = scope === undefined ? undefined : membersOf('isend', scope);
   pin('isend', array);
   const tested = count * type.size <= SMALL_SEND && (untested === 0 || --untested === 0);
   const ok = plainSend(comm, array, type, count, dest, tag, L.NONBLOCKING, tested ? L.TEST_AT_ONCE : 0);
   if (ok && frame[L.HANDLE] === L.NO_HANDLE) return sentRequest();
   if (tested) untested = UNTESTED_AFTER_MISS;
   const transfer = transferOf('isend', L.SEND_STANDARD, comm, { array, type, count, offset: 0 }, dest, tag);
-  checkFrame(transfer);
+  if (!ok) checkFrame(transfer);
   return adoptRequest(transfer, members);
 }
 
@@ -59,10 +59,10 @@ export function tryIrecv<T>(
   const array = into as TypedArray;
   const count = lengthOf(array);
   if (count === 0) return undefined;
-  const members = membersOf('irecv', scope);
+  const members = scope === undefined ? undefined : membersOf('irecv', scope);
   pin('irecv', array);
-  plainReceive(comm, array, type, count, source, tag, L.NONBLOCKING);
+  const ok = plainReceive(comm, array, type, count, source, tag, L.NONBLOCKING);
   const transfer = transferOf('irecv', L.RECEIVE, comm, { array, type, count, offset: 0 }, source, tag);
-  checkFrame(transfer);
+  if (!ok) checkFrame(transfer);
   return adoptRequest(transfer, members, received<T>);
 }

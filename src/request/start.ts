@@ -48,12 +48,12 @@ let sweepAt = SWEEP_FLOOR;
 // Nobody will test a request that the program dropped, so without this its buffers would be held for ever.
 function sweepIfDue(): void {
   if (requests.active >= sweepAt) sweep();
-  sweepAt = Math.min(sweepAt, SWEEP_FLOOR + 2 * requests.active);
+  else if (sweepAt > SWEEP_FLOOR) sweepAt = Math.min(sweepAt, SWEEP_FLOOR + 2 * requests.active);
 }
 
 function sweep(): void {
   mpi.complete(TEST_SOME, activeRequests());
-  sweepAt = Infinity;
+  sweepAt = SWEEP_FLOOR + 2 * requests.active;
 }
 
 /** @internal Starts an MPI request. `body` calls the addon, for what is neither a transfer nor a collective. */
