@@ -1,4 +1,5 @@
 // Short cuts for `isend` and `irecv`, on the terms of plain.ts: they only accept, and the general way has the messages.
+// V8 inlines only so much into one function, so `membersOf` and `checkFrame` are not called when they have no work.
 import { elementTypeOf } from '../data/predefined.ts';
 import { lengthOf, type TypedArray } from '../native/arrays.ts';
 import type { CommInfo, Region, Transfer } from '../native/descriptions.ts';

@@ -19,6 +19,7 @@ export interface Completion<T> {
 function tasksOf(call: string, requests: readonly Request<unknown>[]): Task[] {
   if (!Array.isArray(requests)) throw wrongType(call, 'requests', 'an array', requests);
   const { length } = requests;
+  // Room made beforehand is quicker than growing. It is bounded because a sparse list can claim any length.
   const tasks = new Array<Task>(Math.min(length, 1024));
   for (let i = 0; i < length; i++) {
     const task = taskOf(requests[i]);
