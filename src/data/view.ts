@@ -6,6 +6,7 @@ import { integer, optionsOf } from './arguments.ts';
 import { type Datatype, typeOf } from './datatype.ts';
 import { BYTE_LIMIT } from './derived.ts';
 import { BYTE, elementTypeOf, UINT8 } from './predefined.ts';
+import { printAs } from './printing.ts';
 
 /** Items of a datatype inside an array. Every call that takes a buffer takes one. Made by {@link view}. */
 export interface View<T extends TypedArray = TypedArray> {
@@ -42,6 +43,7 @@ export class CheckedView<T extends TypedArray> implements View<T> {
 
   static {
     regionOfView = (data) => (#region in data ? data.#region : undefined);
+    printAs(this.prototype, 'View', ({ datatype, count, array }) => ({ datatype, count, array }));
   }
 
   /** The array that holds the items. */

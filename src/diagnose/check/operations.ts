@@ -9,6 +9,7 @@ import {
 } from '../../native/descriptions.ts';
 import * as L from '../../native/layout.ts';
 import type { Pending } from '../../native/pending.ts';
+import { exactSite } from '../../native/site.ts';
 import type { Sent } from './buffering.ts';
 import { type Area, areaRead, areaWritten, checksumOf, overlapsItself, Reservations, Span } from './buffers.ts';
 import { poll } from './channel.ts';
@@ -16,7 +17,7 @@ import { join, type Meeting } from './collectives.ts';
 import { contextOf } from './contexts.ts';
 import { stir } from './deadlock.ts';
 import { claim, type Claim, matched, noteSend, receiveHeld, withdraw } from './messages.ts';
-import { type Call, callOf, exactSite } from './sites.ts';
+import { type Call, callOf } from './sites.ts';
 import { checking, comparing, stopEverywhere } from './threads.ts';
 import { entry, fail } from './verdict.ts';
 

@@ -1,7 +1,6 @@
-// Finds the line of the program that made the present call.
-import { findSourceMap } from 'node:module';
-import { fileURLToPath } from 'node:url';
+// Gives calls the lines of the program that made them, within a budget of time.
 import { describe, type Description } from '../../native/descriptions.ts';
+import { exactSite } from '../../native/site.ts';
 
 /** A call as reports show it. `site` is like "at /home/app.ts:12:7", or empty where no code of the program is running. */
 export interface Call {
@@ -9,61 +8,13 @@ export interface Call {
   readonly site: string;
 }
 
-const OWN_URL = new URL('.', import.meta.url).href;
-const OWN_PATH = fileURLToPath(OWN_URL);
-/** Each frame costs time, and the first depth mostly reaches the program. */
-const DEPTHS = [10, 50];
 /** Stack traces may take this many ms, and then this share of the run. */
 const ALLOWANCE = 60;
 const SHARE = 0.05;
 const REMEMBERED = 4096;
 
-const located = new Map<string, string>();
 const seen = new Map<string, string[]>();
 let spent = 0;
-
-function framesTo(depth: number): NodeJS.CallSite[] {
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  const holder = { stack: [] as NodeJS.CallSite[] };
-  Error.prepareStackTrace = (_, frames) => frames;
-  Error.stackTraceLimit = depth;
-  try {
-    Error.captureStackTrace(holder, exactSite);
-    return holder.stack;
-  } finally {
-    Error.prepareStackTrace = prepareStackTrace;
-    Error.stackTraceLimit = stackTraceLimit;
-  }
-}
-
-function isProgram(frame: NodeJS.CallSite): boolean {
-  const file = frame.getFileName();
-  return Boolean(file) && !file!.startsWith(OWN_URL) && !file!.startsWith(OWN_PATH) && !file!.startsWith('node:');
-}
-
-function locate(file: string, line: number, column: number): string {
-  const origin = findSourceMap(file)?.findEntry(line - 1, column - 1);
-  if (origin !== undefined && 'originalSource' in origin) {
-    [file, line, column] = [origin.originalSource, origin.originalLine + 1, origin.originalColumn + 1];
-  }
-  return `at ${file.startsWith('file:///') ? fileURLToPath(file) : file}:${line}:${column}`;
-}
-
-/** Where the program is now. */
-export function exactSite(): string {
-  for (const depth of DEPTHS) {
-    const frames = framesTo(depth);
-    const frame = frames.find(isProgram);
-    if (frame !== undefined) {
-      const place = [frame.getFileName()!, frame.getLineNumber() ?? 1, frame.getColumnNumber() ?? 1] as const;
-      const key = place.join(':');
-      if (!located.has(key)) located.set(key, locate(...place));
-      return located.get(key)!;
-    }
-    if (frames.length < depth) break;
-  }
-  return '';
-}
 
 /**
  * A stack trace costs many times what a message does. So a program that does little but call MPI gets one only now and

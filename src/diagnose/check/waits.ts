@@ -3,6 +3,7 @@ import { describe, isReceive, type Probe, type Transfer } from '../../native/des
 import * as L from '../../native/layout.ts';
 import { mpi } from '../../native/mpi.ts';
 import { complete, type Pending } from '../../native/pending.ts';
+import { exactSite } from '../../native/site.ts';
 import { polling } from '../../request/blocking.ts';
 import type { Task } from '../../request/task.ts';
 import { waitedFor } from './buffering.ts';
@@ -15,7 +16,7 @@ import { hasOtherWork, mayHaveOtherWork, noteProgressTimer } from './event-loop.
 import { isComing, isReceiving } from './messages.ts';
 import { bulk, end, type Operation, operations } from './operations.ts';
 import { pack, rankAt } from './ranks.ts';
-import { type Call, exactSite } from './sites.ts';
+import type { Call } from './sites.ts';
 import { checking } from './threads.ts';
 import type { Need } from './wait-graph.ts';
 
