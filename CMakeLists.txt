@@ -47,6 +47,8 @@ if(APPLE)
 else()
   # Node unloads an addon when the Worker that loaded it ends, but MPI keeps pointers to our callbacks.
   target_link_options(tsmpi PRIVATE "LINKER:-z,nodelete")
+  # A library that lacks a function is then refused as it loads, not at the first call.
+  target_link_options(tsmpi PRIVATE "LINKER:-z,now")
 endif()
 
 if(TSMPI_WERROR)

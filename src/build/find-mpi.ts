@@ -1,10 +1,12 @@
 // Finds an MPI library: its flags, what it is, and its launcher.
 import { realpathSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { dirname, join } from 'node:path';
+import { shellWord } from '../native/builds.ts';
 import { SetupError } from '../native/setup-error.ts';
 import { installAdvice } from './advice.ts';
+import { findLauncher } from './find-launcher.ts';
 import { type Flags, sortFlags, splitWords } from './flags.ts';
-import { ask, findProgram } from './programs.ts';
+import { ask, findCommand, findProgram } from './programs.ts';
 
 /** An installed MPI library. The fields are those of a `Build`. */
 export interface Mpi {
@@ -21,6 +23,8 @@ interface Source {
   foundWith: Record<string, string>;
   /** Where the library keeps its programs. */
   bin?: string;
+  /** What the name of its compiler wrapper has after "mpicc". */
+  suffix?: string;
 }
 
 const WRAPPERS = ['mpicc', 'mpicc.openmpi', 'mpicc.mpich'];
@@ -30,7 +34,8 @@ const PACKAGES = ['ompi', 'mpich', 'impi', 'mvapich2', 'mpi'];
 export function findMpi(env: NodeJS.ProcessEnv): Mpi {
   const source = findSource(env);
   const library = identify(source, env);
-  return { ...library, launcher: findLauncher(library, source, env), foundWith: source.foundWith, flags: source.flags };
+  const launcher = findLauncher(library.family, env, source);
+  return { ...library, launcher, foundWith: source.foundWith, flags: source.flags };
 }
 
 /** Every library that can be found without being named, and the error of each that cannot be used. */
@@ -56,7 +61,7 @@ function noMpi(problem: string): SetupError {
 
 function findSource(env: NodeJS.ProcessEnv): Source {
   if (env.MPICC) {
-    const wrapper = findProgram(env.MPICC, env);
+    const wrapper = findCommand(env.MPICC, env);
     if (wrapper) return fromWrapper(wrapper, env);
     throw noMpi(
       `MPICC is ${JSON.stringify(env.MPICC)}, but there is no such program.\n  ` +
@@ -66,7 +71,7 @@ function findSource(env: NodeJS.ProcessEnv): Source {
   if (env.MPI_PKG_CONFIG) return fromPkgConfig(env.MPI_PKG_CONFIG, env);
   const wrappers = env.CRAYPE_VERSION || env.CRAY_MPICH_DIR ? [...WRAPPERS, 'cc'] : WRAPPERS;
   const wrapper = wrappers.map((name) => findProgram(name, env)).find(Boolean);
-  if (wrapper) return fromWrapper(wrapper, env);
+  if (wrapper) return fromWrapper([wrapper], env);
   const name = PACKAGES.find((name) => ask(['pkg-config', '--exists', name], env).ok);
   if (name) return fromPkgConfig(name, env);
   throw noMpi(
@@ -83,17 +88,19 @@ function parse(output: string, command: string): Flags {
   }
 }
 
-function fromWrapper(wrapper: string, env: NodeJS.ProcessEnv): Source {
+function fromWrapper(command: string[], env: NodeJS.ProcessEnv): Source {
+  const wrapper = command.length === 1 ? command[0] : command.map(shellWord).join(' ');
   const answers = [];
   for (const option of ['-show', '--showme', '--cray-print-opts=all']) {
-    const answer = ask([wrapper, option], env);
+    const answer = ask([...command, option], env);
     // A site's wrapper may print a notice before the command.
     const lines = answer.output.split(/(?<!\\)\n/).filter((line) => /(^|\s)["']?-(I|L|l|Wl,|isystem)/.test(line));
     if (answer.ok && lines.length > 0) {
       return {
         flags: parse(lines.join(' '), `${wrapper} ${option}`),
         foundWith: { MPICC: wrapper },
-        bin: dirname(wrapper),
+        bin: dirname(command[0]),
+        suffix: /\/mpicc([^/]+)$/.exec(command[0])?.[1],
       };
     }
     answers.push(answer.ok ? `it printed ${JSON.stringify(answer.output.trim())}` : answer.complaint);
@@ -147,6 +154,10 @@ function identify({ flags, foundWith }: Source, env: NodeJS.ProcessEnv): Pick<Mp
   }
   const header = realpathSync(path.replace(/\\(["\\])/g, '$1'));
   const macro = (name: string) => new RegExp(`^#define ${name} "?([^"\\s]+)`, 'm').exec(answer.output)?.[1];
+  const standard = `${macro('MPI_VERSION')}.${macro('MPI_SUBVERSION') ?? 0}`;
+  if (Number(standard) < 3.1) {
+    throw noMpi(`tsmpi needs MPI 3.1 or later, but ${header} is of MPI ${standard}. Load or install a newer MPI.`);
+  }
   if (macro('OPEN_MPI')) {
     const version = ['MAJOR', 'MINOR', 'RELEASE'].map((part) => macro(`OMPI_${part}_VERSION`)).join('.');
     return { family: 'openmpi', version, header };
@@ -156,31 +167,4 @@ function identify({ flags, foundWith }: Source, env: NodeJS.ProcessEnv): Pick<Mp
     if (version) return { family, version, header };
   }
   return { family: 'mpi', version: '', header };
-}
-
-/** Asks a launcher which MPI family it belongs to. */
-export function identifyLauncher(
-  path: string,
-  env: NodeJS.ProcessEnv,
-): { family: string; version: string } | undefined {
-  // Asked anything, srun first looks for its cluster's configuration, on the network if need be.
-  if (basename(path) === 'srun') return { family: 'slurm', version: '' };
-  const { output } = ask([path, '--version'], env);
-  const version = /\d+\.\d+(\.\w+)?/.exec(output)?.[0] ?? '';
-  if (/Open MPI|OpenRTE|Spectrum MPI/.test(output)) return { family: 'openmpi', version };
-  if (/Intel\(R\) MPI/.test(output)) return { family: 'intelmpi', version };
-  if (/HYDRA/.test(output)) return { family: 'mpich', version };
-  return undefined;
-}
-
-function findLauncher({ family }: { family: string }, source: Source, env: NodeJS.ProcessEnv): string | undefined {
-  if (family === 'cray') return findProgram('srun', env) ?? findProgram('mpiexec', env);
-  // Debian's plain mpirun is a link that can be switched to another MPI, so names with a suffix come first.
-  const suffix = /^mpicc(.+)$/.exec(basename(source.foundWith.MPICC ?? ''))?.[1] ?? `.${family}`;
-  const names = [`mpirun${suffix}`, `mpiexec${suffix}`, 'mpirun', 'mpiexec'];
-  const { bin } = source;
-  const expected = family === 'mvapich' ? 'mpich' : family;
-  return [...(bin ? names.map((name) => join(bin, name)) : []), ...names]
-    .flatMap((name) => findProgram(name, env) ?? [])
-    .find((path) => family === 'mpi' || identifyLauncher(path, env)?.family === expected);
 }

@@ -2,11 +2,25 @@
 import { spawnSync } from 'node:child_process';
 import { accessSync, constants, statSync } from 'node:fs';
 import { delimiter, resolve } from 'node:path';
+import { splitWords } from './flags.ts';
 
 /** The absolute path of the program that a shell would run for `name`. Links stay: wrappers go by their name. */
 export function findProgram(name: string, env: NodeJS.ProcessEnv): string | undefined {
   const folders = name.includes('/') ? ['.'] : (env.PATH ?? '').split(delimiter).filter(Boolean);
   return folders.map((folder) => resolve(folder, name)).find(isProgram);
+}
+
+/** Reads a variable that holds a program and perhaps its flags. Undefined if there is no such program. */
+export function findCommand(text: string, env: NodeJS.ProcessEnv): string[] | undefined {
+  const whole = findProgram(text, env);
+  if (whole) return [whole];
+  try {
+    const [name, ...flags] = splitWords(text);
+    const program = name && findProgram(name, env);
+    return program ? [program, ...flags] : undefined;
+  } catch {
+    return undefined; // A quote is left open.
+  }
 }
 
 function isProgram(path: string): boolean {

@@ -3,10 +3,12 @@ import { existsSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { installAdvice } from '../build/advice.ts';
 import { missingTools } from '../build/compile.ts';
-import { findAllMpis, identifyLauncher, type Mpi } from '../build/find-mpi.ts';
+import { identifyLauncher } from '../build/find-launcher.ts';
+import { findAllMpis, type Mpi } from '../build/find-mpi.ts';
 import { findProgram } from '../build/programs.ts';
 import { type Build, buildCommand, chooseBuild, listBuilds, packageRoot, rebuildCommand } from '../native/builds.ts';
 import { libraryName } from '../native/launcher.ts';
+import { namedLauncher, serves, type Launcher } from '../testing/choose-launcher.ts';
 import { launch } from '../testing/index.ts';
 
 /** Something to put right. An error means that a job would fail; a warning, that one could. */
@@ -30,7 +32,7 @@ export interface Report {
   problems: Problem[];
 }
 
-const LAUNCHERS = ['mpirun', 'mpiexec', 'mpirun.openmpi', 'mpirun.mpich', 'srun'];
+const LAUNCHERS = ['mpirun', 'mpiexec', 'mpirun.openmpi', 'mpirun.mpich', 'srun', 'flux'];
 const CHECK_LIMIT_MS = 60_000;
 
 const error = (code: string, message: string, cure: string): Problem => ({ severity: 'error', code, message, cure });
@@ -42,15 +44,14 @@ function split(text: string, otherwise: string): [message: string, cure: string]
   return [message, cure.join('\n') || otherwise];
 }
 
-function findLaunchers(builds: Build[], env: NodeJS.ProcessEnv): Report['launchers'] {
-  const paths = [...LAUNCHERS, ...builds.map((build) => build.launcher ?? '')].flatMap(
+function findLaunchers(builds: Build[], named: Launcher | undefined, env: NodeJS.ProcessEnv): Report['launchers'] {
+  const paths = [named?.path ?? '', ...LAUNCHERS, ...builds.map((build) => build.launcher ?? '')].flatMap(
     (name) => findProgram(name, env) ?? [],
   );
   return [...new Set(paths)].map((path) => {
     const { family = null, version = null } = identifyLauncher(path, env) ?? {};
     const fits = (build: Build) =>
-      family === 'slurm' ||
-      family === build.family ||
+      (family && serves(family, build)) ||
       (build.launcher && existsSync(build.launcher) && realpathSync(build.launcher) === realpathSync(path));
     return { path, family, version: version || null, builds: builds.filter(fits).map((build) => build.name) };
   });
@@ -81,20 +82,28 @@ function* buildProblems(mpis: Mpi[], builds: Build[], env: NodeJS.ProcessEnv): G
   }
 }
 
-async function liveCheck(build: Build, env: NodeJS.ProcessEnv): Promise<Problem | undefined> {
+async function liveCheck(
+  build: Build,
+  named: Launcher | undefined,
+  env: NodeJS.ProcessEnv,
+): Promise<Problem | undefined> {
   const subject = `The build "${build.name}"`;
-  if (!build.launcher || !findProgram(build.launcher, env)) {
+  const launcher = named?.path ?? build.launcher;
+  if (!launcher || !findProgram(launcher, env)) {
     const message = `${subject} has no launcher${build.launcher ? `: ${build.launcher} is gone` : ''}.`;
-    const cure = `Put the mpirun of ${libraryName(build)} on PATH, then run: ${rebuildCommand(build)}`;
+    const cure =
+      `Put the mpirun of ${libraryName(build)} on PATH, then run: ${rebuildCommand(build)}\n` +
+      'Or name a launcher, as with TSMPI_LAUNCHER=srun.';
     return error('no-launcher', message, cure);
   }
-  const options = { ranks: 2, env: { TSMPI_MPI: build.name }, timeoutMs: CHECK_LIMIT_MS };
+  const variables = { TSMPI_MPI: build.name, TSMPI_LAUNCHER: named ? env.TSMPI_LAUNCHER! : '' };
+  const options = { ranks: 2, env: variables, timeoutMs: CHECK_LIMIT_MS };
   const job = await launch(join(packageRoot, 'dist', 'doctor-rank.js'), options);
   if (job.code === 0 && job.ranks.every(({ stdout }) => stdout.includes('checked'))) return undefined;
 
   const general =
-    `Try "${build.launcher} -n 2 hostname", then a C program: if those fail too, the fault is in MPI or its ` +
-    'settings (OMPI_MCA_*, UCX_*, HYDRA_*). On a cluster, run this inside an allocation.';
+    `Try "${[launcher, ...(named?.flags ?? [])].join(' ')} -n 2 hostname", then a C program: if those fail too, ` +
+    'the fault is in MPI or its settings (OMPI_MCA_*, UCX_*, HYDRA_*). On a cluster, run this inside an allocation.';
   const reported = job.ranks.map(({ stdout }) => /^\{.*\}$/m.exec(stdout)?.[0]).find(Boolean);
   if (reported) {
     const [message, cure] = split(JSON.parse(reported).message, general);
@@ -109,19 +118,32 @@ async function liveCheck(build: Build, env: NodeJS.ProcessEnv): Promise<Problem 
   return error('check-failed', `${subject} ${ending} on 2 ranks.\n${output}`.trim(), general);
 }
 
+function readNamedLauncher(builds: Build[], env: NodeJS.ProcessEnv): { named?: Launcher; problem?: Problem } {
+  let named;
+  try {
+    named = namedLauncher(env);
+  } catch (cause) {
+    return { problem: error('no-launcher', ...split((cause as Error).message, '')) };
+  }
+  if (!named || builds.length === 0 || builds.some((build) => serves(named.family, build))) return { named };
+  const message = `TSMPI_LAUNCHER (${named.path}) belongs to ${libraryName(named)} and fits no build.`;
+  return { named, problem: error('wrong-launcher', message, 'Unset it, or add a build for that MPI.') };
+}
+
 /** Examines this machine. With `live`, it runs a job of 2 ranks on each build. */
 export async function examine(live: boolean): Promise<Report> {
   const { env } = process;
   const { mpis, errors } = findAllMpis(env);
   const builds = listBuilds();
-  const launchers = findLaunchers(builds, env);
+  const { named, problem: launcherProblem } = readNamedLauncher(builds, env);
+  const launchers = findLaunchers(builds, named, env);
 
   // A compute node needs a build and MPI's libraries, but no mpicc.
   const unusable = mpis.length + builds.length === 0 ? error : warning;
   const problems = errors
     .filter(({ code }) => code === 'ERR_TSMPI_NO_MPI' || missingTools(env).length === 0)
     .map(({ message }) => unusable('no-mpi', ...split(message, 'Correct MPICC or MPI_PKG_CONFIG, or unset it.')));
-  problems.push(...buildProblems(mpis, builds, env));
+  problems.push(...buildProblems(mpis, builds, env), ...(launcherProblem ? [launcherProblem] : []));
   for (const { path, family, version, builds: served } of launchers) {
     if (!family || served.length > 0 || builds.length === 0 || !/\/mpirun$/.test(path)) continue;
     const message = `mpirun (${path}) belongs to ${libraryName({ family, version: version ?? '' })} and fits no build.`;
@@ -130,9 +152,11 @@ export async function examine(live: boolean): Promise<Report> {
 
   const checked: Report['builds'] = [];
   for (const build of builds) {
-    const { name, family, version, launcher = null, isDefault } = build;
+    const { name, family, version, isDefault } = build;
+    const chosen = named && serves(named.family, build) ? named : undefined;
+    const launcher = chosen?.path ?? build.launcher ?? null;
     const skipped = !live || Boolean(build.preload);
-    const problem = skipped ? undefined : await liveCheck(build, env);
+    const problem = skipped ? undefined : await liveCheck(build, chosen, env);
     if (problem) problems.push(problem);
     const check = skipped ? 'skipped' : problem ? 'failed' : 'passed';
     checked.push({ name, family, version, launcher, isDefault, check });

@@ -1,7 +1,8 @@
 // The options, and the handling of errors, that `tsmpi run` and `tsmpi test` share.
-import { readFileSync } from 'node:fs';
-import { invalid, refusal, requireCount } from '../testing/errors.ts';
-import { parseHostFile, parseHosts, type Host } from '../testing/hosts.ts';
+import type { JobPlan } from '../testing/command.ts';
+import { refusal, requireCount } from '../testing/errors.ts';
+import { readHostFile } from '../testing/host-file.ts';
+import { parseHosts } from '../testing/hosts.ts';
 
 /** The shared options, for `parseArgs`. */
 export const JOB_OPTIONS = {
@@ -14,8 +15,12 @@ export const JOB_OPTIONS = {
 
 /** Their lines in `--help`, apart from those for `-n` and `-h`. */
 export const JOB_HELP = `  --hosts <list>     Run on these hosts: a,b shares the ranks evenly, a:4,b:2 gives the slots of each
-  --hostfile <file>  Read the hosts from a file, one a line: "a", "a:4" or "a slots=4"
+  --hostfile <file>  Give the launcher a host file, with lines such as "a", "a:4" or "a slots=4"
   --check            Report deadlocks and calls that disagree (sets TSMPI_CHECK=1 on every rank)`;
+
+/** The variables that they read, likewise. */
+export const JOB_VARIABLES = `  TSMPI_MPI       The build to use, such as openmpi or mpich
+  TSMPI_LAUNCHER  The launcher and its standing flags, such as "srun --partition=debug"`;
 
 /** Splits the arguments at the first `--`, after which they are the launcher's. */
 export function splitLauncherFlags(args: string[]): [own: string[], launcher: string[]] {
@@ -32,16 +37,10 @@ export function readRanks(text: string): number {
 }
 
 /** Reads `--hosts` or `--hostfile`. */
-export function readHosts({ hosts, hostfile }: { hosts?: string; hostfile?: string }): Host[] | undefined {
+export function readHosts({ hosts, hostfile }: { hosts?: string; hostfile?: string }): JobPlan['hosts'] {
   if (hostfile === undefined) return hosts === undefined ? undefined : parseHosts('--hosts', hosts.split(','));
   if (hosts !== undefined) throw refusal('ERR_INVALID_ARG_VALUE', '--hosts cannot go with --hostfile');
-  let bytes;
-  try {
-    bytes = readFileSync(hostfile);
-  } catch (error) {
-    throw invalid('--hostfile', hostfile, `a file that can be read (${(error as NodeJS.ErrnoException).code})`);
-  }
-  return parseHostFile(hostfile, bytes);
+  return readHostFile(hostfile);
 }
 
 /** Prints a line of a job's output, under its rank if it has one. */
@@ -53,6 +52,8 @@ export function printLabelled(stream: 'stdout' | 'stderr', rank: number | undefi
 export async function explainRefusals(name: string, command: () => Promise<number>): Promise<number> {
   // As in `tsmpi test | head`: nobody is reading any more. The exit ends the job.
   process.stdout.on('error', () => process.exit(141));
+  // A scheduler's warning would otherwise open Node's debugger port.
+  process.on('SIGUSR1', () => {});
   try {
     return await command();
   } catch (error) {

@@ -3,13 +3,12 @@ import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { withoutColor } from '../testing/command.ts';
 import { invalid, refusal } from '../testing/errors.ts';
-import { totalSlots } from '../testing/hosts.ts';
 import { codeOfSignal, RunningJob } from '../testing/job.ts';
-import type { Dialect } from '../testing/launchers.ts';
 import {
   explainRefusals,
   JOB_HELP,
   JOB_OPTIONS,
+  JOB_VARIABLES,
   printLabelled,
   readHosts,
   readRanks,
@@ -29,14 +28,19 @@ Options:
 ${JOB_HELP}
   --trace <file>     Write a trace for Perfetto and "tsmpi report" (sets TSMPI_TRACE on every rank)
   --label            Put the rank before each line of output
+  --inspect-rank <n> Make that rank wait for a debugger, on its host's loopback
   -h, --help         Show this help
 
 Environment:
-  TSMPI_MPI  The build to use, such as openmpi or mpich
+${JOB_VARIABLES}
 `;
 
-const OPTIONS = { ...JOB_OPTIONS, trace: { type: 'string' }, label: { type: 'boolean' } } as const;
-const SCHEDULER_VARIABLES = ['SLURM_JOB_ID', 'PBS_JOBID', 'LSB_JOBID', 'PE_HOSTFILE'];
+const OPTIONS = {
+  ...JOB_OPTIONS,
+  trace: { type: 'string' },
+  label: { type: 'boolean' },
+  'inspect-rank': { type: 'string' },
+} as const;
 
 function readArguments(args: string[]) {
   const [given, launcherFlags] = splitLauncherFlags(args);
@@ -46,6 +50,11 @@ function readArguments(args: string[]) {
   const programAt = tokens.find((token) => token.kind === 'positional')?.index ?? own.length;
   const { values } = parseArgs({ args: own.slice(0, programAt), options: OPTIONS });
   return { ...values, program: given.at(programAt), programArgs: given.slice(programAt + 1), launcherFlags };
+}
+
+function readRank(text: string): number {
+  if (!/^\s*\d{1,9}\s*$/.test(text)) throw invalid('--inspect-rank', text, 'the number of a rank');
+  return Number(text);
 }
 
 /** Waits for the job and passes signals on to it. A job that was told to end counts as failed. */
@@ -71,31 +80,21 @@ async function start(args: string[]): Promise<number> {
   }
   if (!options.program) throw refusal('ERR_INVALID_ARG_VALUE', 'name a program, as in "tsmpi run -n 4 app.ts"');
   if (options.trace === '') throw invalid('--trace', '', "a file's name");
-  const hosts = readHosts(options);
-  const ranks = options.ranks === undefined ? hosts && totalSlots(hosts) : readRanks(options.ranks);
-  const scheduled = SCHEDULER_VARIABLES.some((name) => process.env[name]);
-  if (ranks === undefined && !scheduled) {
-    throw refusal(
-      'ERR_INVALID_ARG_VALUE',
-      'give the number of ranks before the program, as in "tsmpi run -n 4 app.ts"',
-    );
-  }
-  // Open MPI refuses to have its placement set twice, and an allocation is not to be overfilled by accident.
-  const placed =
-    scheduled || options.launcherFlags.some((flag) => /^--?(no-?)?oversubscribe$|:(no)?oversubscribe/i.test(flag));
   const plan = {
     file: options.program,
     args: options.programArgs,
-    ranks,
-    hosts,
+    ranks: options.ranks === undefined ? undefined : readRanks(options.ranks),
+    hosts: readHosts(options),
+    inspectRank: options['inspect-rank'] === undefined ? undefined : readRank(options['inspect-rank']),
     env: {
       ...(!process.stdout.isTTY && withoutColor(process.env)),
       ...(options.check && { TSMPI_CHECK: '1' }),
       ...(options.trace && { TSMPI_TRACE: resolve(options.trace) }),
     },
-    flags: (dialect: Dialect) => [...(placed ? [] : dialect.oversubscribe), ...options.launcherFlags],
+    launcherFlags: options.launcherFlags,
+    input: true,
   };
-  return attend(new RunningJob(plan, 'inherit', options.label ? printLabelled : undefined));
+  return attend(new RunningJob(plan, options.label ? printLabelled : undefined));
 }
 
 /** Runs the command and returns its exit code. */

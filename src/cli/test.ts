@@ -15,6 +15,7 @@ import {
   explainRefusals,
   JOB_HELP,
   JOB_OPTIONS,
+  JOB_VARIABLES,
   printLabelled,
   readHosts,
   readRanks,
@@ -40,8 +41,8 @@ ${JOB_HELP}
   -h, --help         Show this help
 
 Environment:
-  TSMPI_MPI  The build to use, such as openmpi or mpich
-  NO_COLOR   Print no colour
+${JOB_VARIABLES}
+  NO_COLOR        Print no colour
 `;
 
 const OPTIONS = {
@@ -106,7 +107,7 @@ async function start(args: string[]): Promise<number> {
   const timeoutMs = readTimeout(timeout);
   checkGrep(grep, invert);
   const hosts = readHosts(values);
-  if (hosts) placeRanks(hosts, Math.max(...sizes));
+  if (Array.isArray(hosts)) placeRanks(hosts, Math.max(...sizes));
   if (positionals.length === 0)
     throw refusal('ERR_INVALID_ARG_VALUE', 'name the specs, as in "tsmpi test -n 1,2 test/"');
   const files = findSpecs(positionals);

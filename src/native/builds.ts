@@ -28,6 +28,9 @@ export interface Build {
 /** The version of the format of build.json. */
 export const RECORD_FORMAT = 1;
 
+// A bundle in CommonJS form has no import.meta.
+if (!import.meta.url) throw bundled();
+
 /** The package's folder: this code runs from dist/, or from src/native/ in unit tests. */
 export const packageRoot = join(fileURLToPath(import.meta.url), import.meta.url.endsWith('.ts') ? '../../..' : '../..');
 
@@ -74,19 +77,24 @@ export function rebuildCommand(build: Build): string {
   return `${buildCommand(build)} --name ${build.name}${build.preload ? ' --sanitize' : ''} --clean`;
 }
 
-function shellWord(text: string): string {
+/** `text` as one word of a shell command. */
+export function shellWord(text: string): string {
   return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
-/** Chooses by `TSMPI_MPI` (a build's name or family), else by the launcher's variables, else the default build. */
-export function chooseBuild(env: NodeJS.ProcessEnv = process.env, root = buildsRoot): Build {
+/** Chooses by `TSMPI_MPI` (a build's name or family), else by the launcher's `families`, else the default build. */
+export function chooseBuild(
+  env: NodeJS.ProcessEnv = process.env,
+  root = buildsRoot,
+  families = detectLaunch(env)?.families ?? [],
+): Build {
   const wanted = env.TSMPI_MPI?.trim().toLowerCase();
   const named = wanted ? readBuild(root, wanted) : undefined;
   if (named && named.name === wanted && !wanted.includes('/')) return named;
 
   const all = listBuilds(root);
   const builds = all.filter((build) => !build.preload);
-  for (const family of wanted ? [wanted] : (detectLaunch(env)?.families ?? [])) {
+  for (const family of wanted ? [wanted] : families) {
     const [best] = nearestOnPath(builds, family, env);
     if (best) return best;
   }
@@ -104,8 +112,24 @@ function nearestOnPath(builds: Build[], family: string, env: NodeJS.ProcessEnv):
     .sort((a, b) => distance(a) - distance(b) || Number(b.isDefault) - Number(a.isDefault));
 }
 
+function bundled(): SetupError {
+  const message =
+    'tsmpi has been bundled into the program, and cannot find its addon from there.\n  Leave it external, as with ' +
+    'esbuild\'s "--external:tsmpi" or "--packages=external", and keep it installed beside the bundle.';
+  return new SetupError('ERR_TSMPI_LOAD_FAILED', message);
+}
+
+function isInPackage(): boolean {
+  try {
+    return JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8')).name === 'tsmpi';
+  } catch {
+    return false;
+  }
+}
+
 /** The error for having no build at all, or none called `wanted` among `builds`. */
 export function notBuilt(wanted?: string, builds: Build[] = []): SetupError {
+  if (!isInPackage()) return bundled();
   const present = builds.map((build) => `${build.name} (${libraryName(build)})`).join(', ');
   const message =
     wanted && present

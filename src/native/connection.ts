@@ -7,7 +7,8 @@ const CLAIM = 'TSMPI_RANK_CLAIM';
 
 // What is left either informs (OMPI_COMM_WORLD_RANK, PMI_RANK, SLURM_*) or is a setting of the user's.
 const CONNECTING = [
-  'PMIX_(?!MCA_|INSTALL_PREFIX).*',
+  // Those that are kept tell a PMIx that was moved where its parts are.
+  'PMIX_(?!MCA_|DEBUG$|\\w*PREFIX$|[A-Z]+(?<!TMP)DIR$).*',
   'PMI_(FD|PORT|ID|JOBID|KVSNAME|SPAWNED|CONTROL_FD|CONTROL_PORT|SHARED_SECRET)',
   'HYDI_CONTROL_FD|PALS_(APID|APINFO|FD|SPOOL_DIR)|ORTE_SCHIZO_DETECTION|PRTE_LAUNCHED',
   'OMPI_(UNIVERSE_SIZE|PARENT_PORT|APP_CTX_NUM_PROCS|NUM_APP_CTX|FIRST_RANKS|FILE_LOCATION|COMMAND|ARGV)',
@@ -17,7 +18,7 @@ const CONNECTING = [
 
 const IDENTIFYING = [
   ...['PMIX_NAMESPACE', 'PMIX_RANK', 'OMPI_COMM_WORLD_SIZE', 'PMI_PORT', 'PMI_SIZE'],
-  ...['PALS_APID', 'SLURM_JOB_ID', 'SLURM_STEP_ID'],
+  ...['PALS_APID', 'FLUX_JOB_ID', 'SLURM_JOB_ID', 'SLURM_STEP_ID'],
 ];
 
 /** The inode of the socket that `PMI_FD` names; undefined if there is none. Node's children do not inherit it. */

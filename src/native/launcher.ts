@@ -28,12 +28,19 @@ const TITLES: Record<string, string> = {
   mvapich: 'MVAPICH',
   cray: 'Cray MPICH',
   slurm: 'Slurm',
+  pals: 'Cray PALS',
+  flux: 'Flux',
 };
 const PMI_FAMILIES = ['mpich', 'mvapich', 'intelmpi'];
 
 /** Names an MPI library as its makers do: "Open MPI 4.1.4". */
 export function libraryName(mpi: { family: string; version: string }): string {
   return `${TITLES[mpi.family] ?? mpi.family} ${mpi.version}`.trim();
+}
+
+/** The plugin of `srun` that a family of libraries speaks. */
+export function slurmPlugin(family: string): string {
+  return { openmpi: 'pmix', cray: 'cray_shasta' }[family] ?? 'pmi2';
 }
 
 function launch(launcher: string, size: string | undefined, families: string[], refuses: string[] = []): Launch {
@@ -51,11 +58,17 @@ export function detectLaunch(env: NodeJS.ProcessEnv): Launch | undefined {
     : launch("MPICH's mpirun", env.PMI_SIZE ?? env.MPI_LOCALNRANKS, PMI_FAMILIES, ['openmpi']);
   if (env.OMPI_COMM_WORLD_SIZE && env.OMPI_UNIVERSE_SIZE) return openMpi;
   if (pmi && env.MPI_LOCALNRANKS) return hydra;
-  if (env.PALS_APID) return launch("Cray's mpiexec", env.PMI_SIZE ?? env.PALS_LOCAL_SIZE, ['cray', ...PMI_FAMILIES]);
 
   // The shell of `srun --pty` is a step too, but what runs in it is no rank.
   const srun = env.SLURM_STEP_NUM_TASKS && !env.SLURM_PTY_PORT;
   const tasks = srun ? env.SLURM_STEP_NUM_TASKS : undefined;
+  // On a Cray, Flux and Slurm set the variables of PALS too. Flux itself may run as a step of Slurm's.
+  const cray = env.PALS_APID ? ['cray', ...PMI_FAMILIES] : undefined;
+  if (env.FLUX_JOB_ID && env.FLUX_TASK_RANK && (cray || pmi || env.PMIX_RANK)) {
+    return launch('flux run', env.FLUX_JOB_SIZE, env.PMIX_RANK ? ['openmpi'] : (cray ?? [...PMI_FAMILIES, 'openmpi']));
+  }
+  if (cray && srun) return launch('srun --mpi=cray_shasta', tasks, cray, ['openmpi']);
+  if (cray && !env.SLURM_PTY_PORT) return launch("Cray's mpiexec", env.PMI_SIZE ?? env.PALS_LOCAL_SIZE, cray);
   if (env.PMIX_RANK) return launch(srun ? 'srun --mpi=pmix' : 'a PMIx launcher', tasks, ['openmpi']);
   if (pmi) return launch(srun ? 'srun --mpi=pmi2' : 'a PMI launcher', env.PMI_SIZE, PMI_FAMILIES);
   if (srun && env.PMI_CONTROL_PORT) return launch("Cray's srun", tasks, ['cray']);
@@ -87,7 +100,7 @@ function wrongLauncher(launch: Launch, build: Library, env: NodeJS.ProcessEnv): 
   const [family] = launch.families;
   const cures = [`Start the job with "npx tsmpi run"${build.launcher ? ` or ${build.launcher}` : ''}.`];
   if (launch.launcher.startsWith('srun')) {
-    const plugin = build.family === 'openmpi' ? 'pmix' : 'pmi2';
+    const plugin = slurmPlugin(build.family);
     cures.push(`Or use "srun --mpi=${plugin}" ("srun --mpi=list" shows the plugins of your site).`);
   } else if (!launch.families.includes(build.family)) {
     if (env.TSMPI_MPI) cures.push(`Or unset TSMPI_MPI (now "${env.TSMPI_MPI}"), so that the launcher picks the build.`);

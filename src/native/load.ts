@@ -9,7 +9,11 @@ import { SetupError } from './setup-error.ts';
 
 // On import, so that a missing build shows at once, and a child started before init() cannot pose as this rank.
 if (!hasBuild()) throw notBuilt();
-if (detectLaunch(process.env)) claimRank(process.env);
+const launched = detectLaunch(process.env) !== undefined;
+// Schedulers send SIGUSR1 as a warning, to a rank's children too. A Node with no listener would open its debugger to
+// every user of the host.
+if (launched || inheritedFromRank(process.env)) process.on('SIGUSR1', () => {});
+if (launched) claimRank(process.env);
 
 // A process must hold one MPI library. Workers inherit the choice, which their own environment could not repeat.
 function processBuild(): Build {

@@ -1,26 +1,35 @@
 // Turns the description of a job into the launcher's command line.
-import { statSync } from 'node:fs';
-import { resolve } from 'node:path';
-import { chooseBuild } from '../native/builds.ts';
-import { libraryName } from '../native/launcher.ts';
+import { mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { chooseLauncher } from './choose-launcher.ts';
 import { refusal } from './errors.ts';
-import { placeRanks, type Host } from './hosts.ts';
-import { dialectOf, type Dialect } from './launchers.ts';
+import type { HostFile } from './host-file.ts';
+import type { Host } from './hosts.ts';
+import { inputDetour } from './input.ts';
+import { dialectOf, type Dialect, type Site } from './launchers.ts';
+import { placementFlags } from './placement.ts';
 import { programArguments } from './preload.ts';
 
 /** What to run, and where. */
 export interface JobPlan {
   file: string;
   args: readonly string[];
-  /** Undefined leaves the number to the launcher, which asks the scheduler. */
+  /** Undefined leaves the number to the hosts, or to the launcher, which asks the scheduler. */
   ranks: number | undefined;
-  hosts?: readonly Host[];
+  hosts?: Host[] | HostFile;
   /** Set for the launcher, and for every rank on every host. */
   env: Record<string, string>;
   /** Whether the launcher tags output by rank. */
   tagged: boolean;
-  /** The launcher's flags for placing ranks, and any of the user's. */
-  flags(dialect: Dialect): string[];
+  /** The user's flags for this one job. */
+  launcherFlags?: readonly string[];
+  /** Tests run side by side, on machines with few cores. */
+  isTest?: boolean;
+  /** Whether rank 0 reads this process's standard input. */
+  input?: boolean;
+  /** The rank that waits for a debugger. */
+  inspectRank?: number;
 }
 
 /** A launcher, ready to start. */
@@ -29,6 +38,10 @@ export interface Command {
   args: string[];
   env: NodeJS.ProcessEnv;
   dialect: Dialect;
+  /** Whether the launcher gets standard input as descriptor 3, to leave to rank 0. */
+  inputOnFd3: boolean;
+  /** Removes the files that were written for the launcher. */
+  tidy(): void;
 }
 
 // Open MPI gives ranks on other hosts only the variables that it is told to.
@@ -46,45 +59,54 @@ function loaderFlags(file: string): string[] {
   return [`--import=${import.meta.resolve('tsx')}`, ...requireAsMain];
 }
 
-/** Tests run side by side, on machines with few cores. */
-export function testFlags(dialect: Dialect): string[] {
-  return [...dialect.oversubscribe, ...dialect.unbound];
-}
-
 /** The variables that keep colour out of ranks' output. Open MPI gives them a terminal, wherever its own output goes. */
 export function withoutColor(env: NodeJS.ProcessEnv): Record<string, string> {
   return env.FORCE_COLOR === undefined ? { NO_COLOR: '1' } : {};
 }
 
-/** The command that starts `plan` with the launcher of the build that its environment chooses. */
-export function commandFor(plan: JobPlan): Command {
+/** The command that starts `plan` with the launcher and the build that its environment chooses. */
+export function commandFor(plan: JobPlan, buildsRoot?: string): Command {
   const file = resolve(plan.file);
   if (!statSync(file, { throwIfNoEntry: false })?.isFile()) {
     throw refusal('ERR_TSMPI_NO_PROGRAM', `cannot run ${JSON.stringify(file)}: there is no such file`);
   }
   const env = { ...process.env, ...plan.env };
-  const build = chooseBuild(env);
-  if (!build.launcher) {
-    const cure = 'Put its mpiexec on PATH and run "npx tsmpi build" again, or start Node with the scheduler, as in';
-    throw refusal('ERR_TSMPI_NO_LAUNCHER', `${libraryName(build)} has no launcher here. ${cure} "srun node app.js".`);
-  }
+  const { build, launcher } = chooseLauncher(env, buildsRoot);
   env.TSMPI_MPI = build.name;
+  const dialect = dialectOf(launcher);
 
-  const dialect = dialectOf(build);
-  const hosts = plan.hosts && plan.ranks ? placeRanks(plan.hosts, plan.ranks) : [];
-  const args = [
-    ...(plan.ranks ? ['-n', String(plan.ranks)] : []),
-    ...(hosts.length > 0 ? [dialect.hostsFlag, hosts.map(({ name, slots }) => `${name}:${slots}`).join()] : []),
-    ...dialect.forward(Object.keys(env).filter((name) => Object.hasOwn(plan.env, name) || FORWARDED.test(name))),
+  let folder: string | undefined;
+  const tidy = () => void (folder && rmSync(folder, { recursive: true, force: true }));
+  const site: Site = {
+    program: launcher.path,
+    library: build.family,
+    flags: [...launcher.flags, ...(plan.launcherFlags ?? [])],
+    env,
+    save(lines) {
+      folder ??= mkdtempSync(join(tmpdir(), 'tsmpi-'));
+      writeFileSync(join(folder, 'hosts'), `${lines.join('\n')}\n`);
+      return join(folder, 'hosts');
+    },
+  };
+  const names = Object.keys(env).filter((name) => Object.hasOwn(plan.env, name) || FORWARDED.test(name));
+  const flags = [
+    ...placementFlags(plan, dialect, site),
+    ...dialect.always(site),
+    ...dialect.forward(names, site),
     ...(plan.tagged ? dialect.tagFlags : []),
-    ...plan.flags(dialect),
+  ];
+  const detour = plan.input && dialect.losesInput ? inputDetour(plan.hosts, site) : [];
+  const args = [
+    ...site.flags.slice(0, launcher.flags.length),
+    ...flags,
+    ...site.flags.slice(launcher.flags.length),
+    ...detour,
     // The sanitizers are for the ranks, not for the launcher.
     ...(build.preload
       ? ['env', `LD_PRELOAD=${build.preload}`, `ASAN_OPTIONS=${env.ASAN_OPTIONS ?? 'detect_leaks=0'}`]
       : []),
     process.execPath,
-    ...loaderFlags(file),
-    ...programArguments(file, plan.args, plan.tagged && dialect.dropsShortLines),
+    ...programArguments({ ...plan, file }, dialect, loaderFlags(file)),
   ];
-  return { launcher: build.launcher, args, env, dialect };
+  return { launcher: launcher.path, args, env, dialect, inputOnFd3: detour.length > 0, tidy };
 }

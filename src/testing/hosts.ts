@@ -1,11 +1,12 @@
-// Reads host lists and host files, and places ranks on the hosts. Left to themselves, the launchers disagree on both.
-import { decodeText } from './decode.ts';
+// Reads lists of hosts, and places ranks on them. Left to themselves, the launchers disagree on both.
 import { invalid, refusal } from './errors.ts';
 
 /** A host, and how many ranks it takes, if that was given. */
 export interface Host {
   name: string;
   slots?: number;
+  /** The other words on its line of a host file, such as `port=22`. */
+  settings?: readonly string[];
 }
 
 // A name cannot start with a dash, which ssh would read as an option.
@@ -17,12 +18,12 @@ function parseHost(what: string, text: unknown): Host {
   return { name: match[1], slots: match[2] ? Number(match[2]) : undefined };
 }
 
-// Schedulers name a host once for each of its slots.
-function mergeRepeats(hosts: Host[]): Host[] {
+/** Gives each host one entry. Schedulers name a host once for each of its slots. */
+export function mergeRepeats(hosts: readonly Host[]): Host[] {
   const merged = new Map<string, Host>();
   for (const host of hosts) {
     const earlier = merged.get(host.name);
-    merged.set(host.name, earlier ? { name: host.name, slots: (earlier.slots ?? 1) + (host.slots ?? 1) } : host);
+    merged.set(host.name, earlier ? { ...earlier, slots: (earlier.slots ?? 1) + (host.slots ?? 1) } : host);
   }
   return [...merged.values()];
 }
@@ -33,24 +34,13 @@ export function parseHosts(what: string, entries: unknown): Host[] {
   return mergeRepeats(Array.from(entries, (entry, index) => parseHost(`${what}: entry ${index + 1}`, entry)));
 }
 
-/** Reads a host file in Open MPI's or MPICH's form: a host a line, and comments after `#`. */
-export function parseHostFile(path: string, bytes: Buffer): Host[] {
-  const lines = decodeText(bytes).split(/\r\n?|\n/);
-  const hosts = lines.flatMap((line, index) => {
-    const entry = line.replace(/#.*|\bmax[-_]slots\s*=\s*\d+/gi, '').trim();
-    return entry ? parseHost(`${path}, line ${index + 1},`, entry) : [];
-  });
-  if (hosts.length === 0) throw refusal('ERR_INVALID_ARG_VALUE', `${path} names no host`);
-  return mergeRepeats(hosts);
-}
-
 /** The number of ranks that fills the hosts. */
 export function totalSlots(hosts: readonly Host[]): number {
   return hosts.reduce((sum, host) => sum + (host.slots ?? 1), 0);
 }
 
 /** Gives each host a run of consecutive ranks: as many as its slots, or an even share when no slots are given. */
-export function placeRanks(hosts: readonly Host[], ranks: number): Required<Host>[] {
+export function placeRanks(hosts: readonly Host[], ranks: number): Host[] {
   const even = hosts.every((host) => host.slots === undefined);
   if (!even && ranks > totalSlots(hosts)) {
     const message = `${ranks} ranks do not fit the ${totalSlots(hosts)} slots of the hosts given`;

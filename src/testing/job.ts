@@ -1,10 +1,11 @@
 // Starts a launcher, reads its output by rank, and sees to it that the job ends.
-import { spawn, type ChildProcess } from 'node:child_process';
+import { spawn, type ChildProcess, type StdioOptions } from 'node:child_process';
 import { once } from 'node:events';
 import { constants } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { commandFor, type JobPlan } from './command.ts';
+import { commandFor, type Command, type JobPlan } from './command.ts';
 import { refusal } from './errors.ts';
+import { FrameReader } from './frames.ts';
 import { killMarked, newJobMark } from './leftovers.ts';
 import { LineSplitter } from './output.ts';
 
@@ -43,23 +44,30 @@ export class RunningJob {
   /** Resolves to the launcher's exit code, once all output is delivered and no process is left. */
   readonly ended: Promise<number>;
   readonly #mark = newJobMark();
+  readonly #command: Command;
   readonly #launcher: ChildProcess;
   #killTimer: NodeJS.Timeout | undefined;
 
   /** Without a listener, the job prints where this process does. */
-  constructor(plan: Omit<JobPlan, 'tagged'>, stdin: 'inherit' | 'pipe', listener?: OutputListener) {
+  constructor(plan: Omit<JobPlan, 'tagged'>, listener?: OutputListener) {
     const command = commandFor({ ...plan, env: { ...plan.env, [this.#mark]: '1' }, tagged: listener !== undefined });
     const output = listener ? 'pipe' : 'inherit';
-    this.#launcher = spawn(command.launcher, command.args, { env: command.env, stdio: [stdin, output, output] });
+    const stdio: StdioOptions = command.inputOnFd3
+      ? ['ignore', output, output, 0]
+      : [plan.input ? 'inherit' : 'pipe', output, output];
+    this.#command = command;
+    this.#launcher = spawn(command.launcher, command.args, { env: command.env, stdio });
     this.#launcher.stdin?.end();
     const splitters = (listener ? (['stdout', 'stderr'] as const) : []).map((stream) => {
-      const splitter = new LineSplitter(command.dialect, (rank, line) => listener!(stream, rank, line));
+      const Splitter = command.dialect.cutsLines ? FrameReader : LineSplitter;
+      const splitter = new Splitter(command.dialect, (rank, line) => listener!(stream, rank, line));
       this.#launcher[stream]?.on('data', (bytes: Buffer) => splitter.write(bytes));
       return splitter;
     });
     if (running.add(this).size === 1) watchProcess('prependListener');
     this.ended = this.#waitForEnd().finally(() => {
       clearTimeout(this.#killTimer);
+      command.tidy();
       running.delete(this);
       if (running.size === 0) watchProcess('off');
       for (const splitter of splitters) splitter.end();
@@ -82,6 +90,7 @@ export class RunningJob {
   kill(): void {
     this.signal('SIGKILL');
     killMarked(this.#mark);
+    this.#command.tidy();
   }
 
   async #waitForEnd(): Promise<number> {

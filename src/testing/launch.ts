@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import { testFlags, withoutColor } from './command.ts';
+import { withoutColor } from './command.ts';
 import { invalid, requireCount } from './errors.ts';
 import { parseHosts } from './hosts.ts';
 import { RunningJob } from './job.ts';
@@ -10,7 +10,7 @@ export interface LaunchOptions {
   ranks: number;
   /** The program's arguments, which every rank gets unchanged. */
   args?: readonly string[];
-  /** Variables to add to this process's, for the launcher and every rank. `TSMPI_MPI` chooses the MPI. */
+  /** Variables to add to this process's, for the launcher and every rank. `TSMPI_MPI` and `TSMPI_LAUNCHER` count. */
   env?: Readonly<Record<string, string>>;
   /** Where to run, as `name` or `name:slots`. Without slots, the hosts share the ranks evenly. Default: this host. */
   hosts?: readonly string[];
@@ -36,7 +36,9 @@ const TIMED_OUT = 124;
 const isText = (value: unknown) => typeof value === 'string' && !value.includes('\0');
 
 function checkOptions(options: LaunchOptions): void {
-  if (typeof options !== 'object' || options === null) throw invalid('launch: "options"', options, 'like { ranks: 2 }');
+  if (typeof options !== 'object' || options === null || Symbol.iterator in options) {
+    throw invalid('launch: "options"', options, 'like { ranks: 2 }');
+  }
   const unknown = Object.keys(options).find((name) => !OPTIONS.includes(name));
   if (unknown) throw invalid('launch: an option', unknown, `one of ${OPTIONS.join(', ')}`);
   const { ranks, args = [], env = {}, timeoutMs } = options;
@@ -69,13 +71,13 @@ export async function launch(file: string | URL, options: LaunchOptions): Promis
     ranks: options.ranks,
     hosts: options.hosts === undefined ? undefined : parseHosts('launch: "hosts"', options.hosts),
     env: { ...withoutColor({ ...process.env, ...env }), ...env },
-    flags: testFlags,
+    isTest: true,
   };
 
   const ranks = Array.from({ length: options.ranks }, () => ({ stdout: '', stderr: '' }));
   let launcherOutput = '';
   let timedOut = false;
-  const job = new RunningJob(plan, 'pipe', (stream, rank, line) => {
+  const job = new RunningJob(plan, (stream, rank, line) => {
     if (rank !== undefined && rank < ranks.length) ranks[rank][stream] += line;
     else launcherOutput += line;
   });

@@ -1,8 +1,9 @@
 // The tests of `tsmpi run` and `tsmpi test` that spend seconds waiting.
+import { spawn } from 'node:child_process';
 import { on, once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 import { expect } from 'chai';
-import { execute, inCheckout, lastLine, stillRunning, TSMPI } from '../jobs/launch/command.js';
+import { execute, inCheckout, lastLine, printed, stillRunning, TSMPI } from '../jobs/launch/command.js';
 
 const cwd = inCheckout('test/jobs/launch/programs/specs');
 
@@ -16,6 +17,35 @@ for (const mpi of ['openmpi', 'mpich']) {
       job.child.kill('SIGTERM');
       expect((await job).code).to.equal(143);
       expect(stillRunning(line.match(/\d+/g))).to.be.empty;
+    });
+
+    it('is not needed for SIGUSR1 to leave the debugger shut', async () => {
+      const job = execute([`mpirun.${mpi}`, '-n', '2', process.execPath, '../warned.js'], {
+        cwd,
+        env: { TSMPI_MPI: mpi },
+      });
+      await printed(job, /ready[^]*ready/);
+      job.child.kill('SIGUSR1');
+      expect((await job).all)
+        .to.include('rank 0 was warned')
+        .and.include('rank 1 has no debugger');
+    });
+
+    it('holds one rank for a debugger, on loopback', async () => {
+      const job = tsmpi('run', ['-n', '2', '--inspect-rank', '1', '../describe.js']);
+      const [, address] = await printed(job, /rank 1 on \S+ waits for a debugger: node inspect (\S+)\s/, 'stderr');
+      expect(address).to.match(/^127\.0\.0\.1:\d+$/);
+      const client = spawn(process.execPath, ['inspect', address], { timeout: 50_000 });
+      const session = Object.assign(
+        once(client, 'close').then(() => ({})),
+        { child: client },
+      );
+      await printed(session, /The program has not begun/);
+      client.stdin.write("exec 'rank ' + (process.env.OMPI_COMM_WORLD_RANK ?? process.env.PMI_RANK)\n");
+      await printed(session, /rank 1/);
+      client.stdin.end('.exit\n');
+      const { code, stderr } = await job;
+      expect([code, stderr.match(/Debugger listening/g).length], stderr).to.deep.equal([0, 1]);
     });
   });
 

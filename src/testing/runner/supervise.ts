@@ -1,7 +1,6 @@
 // Runs the specs on one number of ranks: keeps the time limits, and starts a new job after each failure.
 import { fileURLToPath } from 'node:url';
-import { testFlags, withoutColor } from '../command.ts';
-import type { Host } from '../hosts.ts';
+import { type JobPlan, withoutColor } from '../command.ts';
 import { RunningJob } from '../job.ts';
 import { Merge } from './merge.ts';
 import type { Outcome } from './outcome.ts';
@@ -11,7 +10,7 @@ import { Watchdog } from './watchdog.ts';
 /** What to run, on any number of ranks. */
 export interface TestPlan {
   settings: Omit<RankSettings, 'from'>;
-  hosts: Host[] | undefined;
+  hosts: JobPlan['hosts'];
   env: Record<string, string>;
   launcherFlags: string[];
   /** Whether to stop at the first failure. */
@@ -60,16 +59,14 @@ async function runJob(plan: TestPlan, size: number, from: number, listener: Test
       hosts: plan.hosts,
       // Open MPI would sleep twice for a second whenever a failure ends a job.
       env: { OMPI_MCA_odls_base_sigkill_timeout: '0', ...withoutColor(process.env), ...plan.env },
-      flags: (dialect) => [
-        ...(plan.launcherFlags.length > 0 ? dialect.oversubscribe : testFlags(dialect)),
-        ...plan.launcherFlags,
-      ],
+      launcherFlags: plan.launcherFlags,
+      isTest: true,
     },
-    'pipe',
     (stream, rank, line) => {
       const { text, event } = decodeLine(line);
-      // Once stopped, the launcher only complains of having been stopped.
-      if (text && !(stopped && rank === undefined)) listener.output(stream, rank, text);
+      // Once stopped, the launcher only complains of having been stopped. Slurm does so in a rank's name.
+      const complaint = stopped && (rank === undefined || /\*\*\* STEP .* CANCELLED AT/.test(line));
+      if (text && !complaint) listener.output(stream, rank, text);
       if (text && (stream === 'stderr' || rank === undefined)) {
         lastWords.push(`${rank === undefined ? '' : `[${rank}] `}${text.trimEnd()}`);
         if (lastWords.length > KEPT_LINES) lastWords.shift();

@@ -22,6 +22,15 @@ export function execute([program, ...args], { env, cwd, input } = {}) {
   return Object.assign(ended, { child });
 }
 
+/** Resolves to the match once a command that was just started has printed `pattern`. */
+export function printed(command, pattern, stream = 'stdout') {
+  return new Promise((resolve, reject) => {
+    let text = '';
+    command.child[stream].on('data', (more) => pattern.test((text += more)) && resolve(pattern.exec(text)));
+    command.then(({ all }) => reject(new Error(`it ended without printing ${pattern}:\n${all}`)));
+  });
+}
+
 /** Those of `pids` that still run. A zombie does not. */
 export function stillRunning(pids) {
   const { stdout } = spawnSync('ps', ['-o', 'pid=,stat=', '-p', pids.join()], { encoding: 'utf8' });

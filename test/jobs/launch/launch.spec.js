@@ -44,6 +44,7 @@ describe('launch()', () => {
 
   for (const [options, code, message] of [
     [undefined, 'ERR_INVALID_ARG_VALUE', '"options" is undefined'],
+    [['a'], 'ERR_INVALID_ARG_VALUE', 'like { ranks: 2 }'],
     [{ ranks: '2' }, 'ERR_INVALID_ARG_VALUE', `"ranks" is '2'`],
     [{ ranks: 0 }, 'ERR_OUT_OF_RANGE', '"ranks" is 0'],
     [{ ranks: 1, timeout: 5 }, 'ERR_INVALID_ARG_VALUE', "'timeout', but must be one of"],
@@ -53,6 +54,7 @@ describe('launch()', () => {
     [{ ranks: 1, hosts: [] }, 'ERR_INVALID_ARG_VALUE', 'at least one host'],
     [{ ranks: 3, hosts: ['localhost:2'] }, 'ERR_OUT_OF_RANGE', '3 ranks do not fit the 2 slots'],
     [{ ranks: 1, env: { TSMPI_MPI: 'absent' } }, 'ERR_TSMPI_NOT_BUILT', 'no such build'],
+    [{ ranks: 1, env: { TSMPI_LAUNCHER: 'absent -v' } }, 'ERR_TSMPI_NO_LAUNCHER', 'no such program'],
   ]) {
     it(`refuses the options ${JSON.stringify(options)}`, async () => {
       const error = await launch(program('describe.js'), options).catch((refusal) => refusal);

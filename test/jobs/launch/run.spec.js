@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { expect } from 'chai';
-import { execute, inCheckout, TSMPI, useScratchFolder } from './command.js';
+import { execute, inCheckout, printed, TSMPI, useScratchFolder } from './command.js';
 
 const program = (name) => inCheckout(`test/jobs/launch/programs/${name}`);
 const run = (args, options) => execute([...TSMPI, 'run', ...args], options);
@@ -34,6 +34,29 @@ describe('tsmpi run', () => {
     });
   });
 
+  it("starts what the launcher reads in a host file, beside the user's list of variables, and delivers long input", async () => {
+    const hydra = process.env.TSMPI_MPI === 'mpich';
+    writeFileSync(scratch('native'), hydra ? 'localhost:3 binding=none\n' : 'localhost max_slots=3 port=22\n');
+    const input = '0123456789'.repeat(100_000);
+    const job = await run(['--hostfile', scratch('native'), '--label', '--check', program('describe.js'), '--read'], {
+      env: { OMPI_MCA_mca_base_env_list: 'HOME;GREETING=listed' },
+      input,
+    });
+    expect(job.code, job.stderr).to.equal(0);
+    const given = JSON.parse(/^\[0\] (.*)/m.exec(job.stdout)[1]);
+    expect(given).to.include({ size: 3, TSMPI_CHECK: '1', ...(!hydra && { GREETING: 'listed' }) });
+    expect(given.input === input, 'all of the input arrived').to.be.true;
+  });
+
+  it('passes SIGUSR1 to handlers, and opens no debugger port in a rank that has none', async () => {
+    const job = run(['-n', '2', program('warned.js')]);
+    await printed(job, /ready[^]*ready/);
+    job.child.kill('SIGUSR1');
+    const { code, stdout, all } = await job;
+    expect(code, all).to.equal(0);
+    expect(stdout).to.include('rank 0 was warned').and.include('rank 1 has no debugger');
+  });
+
   it("exits with a failed rank's code", async () => {
     const { code, all } = await run(['-np', '1', program('fail.js')]);
     expect(code, all).to.equal(7);
@@ -63,6 +86,7 @@ describe('the command line', () => {
     [['run', '--lable', file], "Unknown option '--lable'"],
     [['run', '-n', '2', 'absent.ts'], 'there is no such file'],
     [['run', '--hostfile', 'absent', file], 'ENOENT'],
+    [['run', '-n', '2', '--inspect-rank', '2', file], 'the last rank is 1'],
     [['test', '-n', '1,0', file], '-n is 0'],
     [['test', '--timeout', 'soon', file], "--timeout is 'soon'"],
     [['test', '--grep', '(', file], 'a regular expression'],

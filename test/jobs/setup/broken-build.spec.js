@@ -2,6 +2,7 @@ import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync }
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { buildSync } from 'esbuild';
 import { build, root, run } from './command.js';
 
 describe('a copy of the package', function () {
@@ -40,11 +41,27 @@ describe('a copy of the package', function () {
     expect(output).to.match(/error: tsmpi is not built for .*\n {2}cure: MPI\w+=.* npx tsmpi build/);
   });
 
+  it('that is bundled into a program says to leave it external', () => {
+    writeFileSync(join(copy, 'app.js'), "import { init } from './dist/index.js'; init();");
+    for (const [format, ending] of Object.entries({ esm: 'mjs', cjs: 'cjs' })) {
+      const outfile = join(copy, `app/out/bundle.${ending}`);
+      const options = { bundle: true, platform: 'node', logLevel: 'silent', format, outfile };
+      buildSync({ entryPoints: [join(copy, 'app.js')], ...options });
+      expect(run([process.execPath, outfile]).output).to.match(/^\w*Error.*bundled into.*\n.*--external:tsmpi/m);
+    }
+  });
+
   it('whose addon is damaged or gone gives the command that builds it again', () => {
     writeFileSync(addon, 'not a library');
     expect(start().output).to.contain('ERR_TSMPI_LOAD_FAILED').and.contain(`npx tsmpi build --name ${build.name}`);
     rmSync(addon);
     expect(start().output).to.contain('ERR_TSMPI_NOT_BUILT').and.contain(`npx tsmpi build --name ${build.name}`);
+  });
+
+  it('whose libmpi lacks a function is refused as it loads', () => {
+    // The addon asks for a name that the library does not have.
+    writeFileSync(addon, readFileSync(addon, 'latin1').replaceAll('MPI_Ibarrier\0', 'MPI_Ibarrie2\0'), 'latin1');
+    expect(start().output).to.contain('ERR_TSMPI_LOAD_FAILED').and.contain('MPI_Ibarrie2');
   });
 
   it('whose libmpi is missing names the library and the cure, as does the doctor', () => {

@@ -26,6 +26,13 @@ describe('a rank is still a Node process', function () {
     expect(JSON.parse(stdout)).to.include({ size: 1, finalized: false });
   });
 
+  it('whose output arrives whole, though a child has made its pipe non-blocking', () => {
+    const slowReader = '{ "$0" "$1"; echo "status $?" >&2; } | { sleep 1; wc -c; }';
+    const { stdout, output } = run(['sh', '-c', slowReader, process.execPath, program('shared-pipe.js')]);
+    expect(Number(stdout), output).to.equal(1 + 4 * 2 ** 20);
+    expect(output).to.contain('status 3');
+  });
+
   it("that keeps the user's variables", async () => {
     const env = { UCX_ERROR_SIGNALS: 'SIGFPE' };
     expect(await printed('node-intact.js', { ranks: 1, env })).to.deep.equal(['intact, SIGFPE']);

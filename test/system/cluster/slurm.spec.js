@@ -1,6 +1,7 @@
 import { copyFileSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { execute, inCheckout, useScratchFolder } from '../../jobs/launch/command.js';
+import { expectUses, tryUses } from './through-launcher.js';
 
 const slurm = (command, options) => execute([inCheckout('ci/slurm'), ...command], options);
 
@@ -22,6 +23,18 @@ describe('Slurm', function () {
     copyFileSync(inCheckout('examples/ring.ts'), project('ring.ts'));
     const manual = readFileSync(inCheckout('docs/clusters.md'), 'utf8');
     writeFileSync(project('ring.sbatch'), /^#!\/bin\/bash\n#SBATCH[^]*?(?=^```)/m.exec(manual)[0]);
+  });
+
+  it('serves tsmpi run, launch() and doctor as TSMPI_LAUNCHER, from a login node', async () => {
+    const uses = ['run', 'killed', 'doctor'];
+    const env = { TSMPI_MPI: 'openmpi', TSMPI_LAUNCHER: 'srun --partition=main' };
+    expectUses(await slurm(tryUses('node1:3', uses), { env }), uses);
+  });
+
+  it('serves launch() and tsmpi test in an allocation that has fewer cores than ranks', async () => {
+    const uses = ['launch', 'test'];
+    const env = { TSMPI_MPI: 'mpich', TSMPI_LAUNCHER: 'srun' };
+    expectUses(await slurm(['salloc', '--quiet', '-n', '1', ...tryUses('', uses)], { env }), uses);
   });
 
   for (const [mpi, plugin] of [

@@ -15,6 +15,7 @@ const BANNERS = {
   openmpi: 'mpirun (Open MPI) 5.0.3',
   mpich: 'HYDRA build details: Version: 4.2.1',
   intelmpi: 'Intel(R) MPI Library for Linux* OS, Version 2021.11 Build 20231005',
+  pals: 'mpiexec version 1.8.0 revision 0a1b2c3d',
 };
 
 export class FakeMachine {

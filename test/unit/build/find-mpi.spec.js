@@ -31,6 +31,36 @@ describe('findMpi', () => {
     expect(find().launcher).to.equal(undefined);
   });
 
+  it('gives the wrapper the flags that MPICC has after it', () => {
+    const line = `clang -I"${machine.header('mpich')}" -lmpi`;
+    const wrapper = machine.script('bin/mpicc.site', `[ "$1|$2" = '-cc=my cc|-show' ] && echo '${line}'`);
+    const launcher = machine.launcher('bin/mpirun.site', 'mpich');
+    const { foundWith, ...mpi } = find({ MPICC: 'mpicc.site "-cc=my cc"' });
+    expect(mpi).to.include({ family: 'mpich', launcher });
+    expect(foundWith.MPICC).to.equal(`'${wrapper}' '-cc=my cc'`);
+    expect(find(foundWith).header).to.equal(mpi.header);
+  });
+
+  it('says in one line that an MPI is too old', () => {
+    machine.mpi('mpich');
+    for (const [major, minor] of [
+      [2, 2],
+      [3, 0],
+    ]) {
+      machine.file('include/mpich/mpi.h', `#define MPI_VERSION ${major}\n#define MPI_SUBVERSION  ${minor}\n`);
+      failure({}, new RegExp(`^tsmpi needs MPI 3.1 or later, but .* is of MPI ${major}.${minor}.*$`));
+    }
+  });
+
+  it("takes the site's launcher for a library that has none", () => {
+    machine.script('bin/mpicc', `echo 'gcc -I"${machine.header('mpich')}" -lmpi'`);
+    const srun = machine.script('bin/srun', 'exit 1');
+    const flux = machine.script('bin/flux', 'exit 1');
+    expect([find().launcher, find({ FLUX_URI: 'local:///run/flux' }).launcher]).to.deep.equal([srun, flux]);
+    const pals = machine.launcher('bin/mpiexec', 'pals');
+    expect(find().launcher).to.equal(pals);
+  });
+
   it("skips a wrapper's notice", () => {
     machine.script('bin/mpicc', `echo "Don't build on login nodes"; echo 'gcc -I"${machine.header('mpich')}" -lmpi'`);
     expect(find().flags.link).to.deep.equal(['-lmpi']);

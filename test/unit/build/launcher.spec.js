@@ -7,6 +7,7 @@ import { FakeMachine } from './fake-machine.js';
 const openmpi = { name: 'openmpi', family: 'openmpi', version: '4.1.4', launcher: '/o/mpirun' };
 const mpich = { name: 'mpich', family: 'mpich', version: '4.0.2', launcher: '/m/mpirun' };
 const STEP = { SLURM_JOB_ID: '7', SLURM_STEP_ID: '0', SLURM_STEP_NUM_TASKS: '4' };
+const FLUX = { FLUX_JOB_ID: 'f2Hx', FLUX_TASK_RANK: '0', FLUX_JOB_SIZE: '6' };
 const MPIRUN = { OMPI_COMM_WORLD_SIZE: '8', OMPI_UNIVERSE_SIZE: '8', PMIX_RANK: '1', PMIX_NAMESPACE: 'a' };
 
 describe('detectLaunch', () => {
@@ -19,6 +20,11 @@ describe('detectLaunch', () => {
     ['srun with PMIx', { ...STEP, PMIX_RANK: '0' }, 'srun --mpi=pmix', 4],
     ['srun with PMI-2', { ...STEP, PMI_FD: '6', PMI_SIZE: '4' }, 'srun --mpi=pmi2', 4],
     ['bare srun', STEP, 'srun without a PMI plugin', 4],
+    ["srun with Cray's plugin", { ...STEP, PALS_APID: '30064771072', PALS_RANKID: '0' }, 'srun --mpi=cray_shasta', 4],
+    ["an interactive shell under Cray's plugin", { ...STEP, PALS_APID: '1', SLURM_PTY_PORT: '1' }],
+    ['PALS', { PALS_APID: 'a-b', PMI_SIZE: '6', PBS_JOBID: '7' }, "Cray's mpiexec", 6],
+    ['Flux inside a Slurm job', { ...STEP, ...FLUX, PMI_FD: '6', PMI_SIZE: '6' }, 'flux run', 6],
+    ['Flux on a Cray', { ...FLUX, PALS_APID: '1' }, 'flux run', 6],
   ]) {
     it(`knows ${title}`, () => {
       const launch = detectLaunch(env);
@@ -59,7 +65,15 @@ describe('srun without a PMI plugin', () => {
 describe('the environment', () => {
   it("keeps what informs, and the user's settings, when the connection is dropped", () => {
     const kept = { ...STEP, OMPI_COMM_WORLD_RANK: '1', PMI_RANK: '1', PMIX_MCA_gds: 'hash', OMPI_MCA_btl: 'self' };
-    const env = { ...kept, PMIX_SERVER_URI4: 'x', PMI_FD: '6', OMPI_MCA_ess: 'pmi', OMPI_MCA_orte_hnp_uri: 'x' };
+    for (const part of ['PREFIX', 'EXEC_PREFIX', 'INSTALL_PREFIX', 'DESTDIR', 'PKGLIBDIR']) kept[`PMIX_${part}`] = '/p';
+    const env = {
+      ...kept,
+      PMIX_SERVER_URI4: 'x',
+      PMIX_SERVER_TMPDIR: '/t',
+      PMI_FD: '6',
+      OMPI_MCA_ess: 'pmi',
+      OMPI_MCA_orte_hnp_uri: 'x',
+    };
     dropConnection(env);
     expect(env).to.deep.equal(kept);
   });
