@@ -1,5 +1,6 @@
 // Values cached on a communicator. They are JavaScript values, so they stay on this side of MPI. MPI-3.1 §6.7.
-import { optionsOf } from '../data/arguments.ts';
+import { checkedOptions, optionFamily } from '../data/options.ts';
+import { printAs } from '../data/printing.ts';
 import type { CommInfo } from '../native/descriptions.ts';
 import { wrongType } from '../native/errors.ts';
 import { beforeFinalize } from '../native/gate.ts';
@@ -13,6 +14,11 @@ export interface AttributeCallbacks<T> {
   onDelete?: (value: T) => void;
 }
 
+const CALLBACKS = optionFamily()<AttributeCallbacks<unknown>>({
+  copy: ['copyFn', 'onCopy'],
+  onDelete: ['deleteFn', 'delete', 'free'],
+});
+
 let callbacksOf: (call: string, key: unknown) => AttributeCallbacks<unknown>;
 
 /** Names a value that a library caches on communicators. Two keys never clash. */
@@ -21,7 +27,7 @@ export class AttributeKey<T> {
 
   /** Makes a new key. */
   constructor(callbacks?: AttributeCallbacks<T>) {
-    const { copy, onDelete } = optionsOf('AttributeKey', callbacks);
+    const { copy, onDelete } = checkedOptions('AttributeKey', callbacks, CALLBACKS);
     this.#callbacks = { copy, onDelete };
     for (const [name, callback] of Object.entries(this.#callbacks)) {
       if (callback !== undefined && typeof callback !== 'function')
@@ -35,6 +41,7 @@ export class AttributeKey<T> {
         return key.#callbacks as AttributeCallbacks<unknown>;
       throw wrongType(call, 'key', 'an AttributeKey', key);
     };
+    printAs(this.prototype, 'AttributeKey', (key) => key.#callbacks);
   }
 }
 

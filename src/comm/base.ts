@@ -34,6 +34,12 @@ export class CommunicatorBase {
   }
 }
 
+/** @internal What `console.log` shows of a communicator. `more` is what its kind adds. */
+export function commFields(comm: CommunicatorBase, more?: object): object {
+  const { label, rank, size, freed } = stateOf('inspect', comm);
+  return { name: label, rank, size, ...more, ...(freed && { freed }) };
+}
+
 /** @internal Begins a public call on a communicator: gives its state, or throws if it or MPI cannot be used. */
 export function use(call: string, comm: unknown, name?: string): CommInfo {
   enter(call);

@@ -1,4 +1,6 @@
-import { INT_MIN, integer, optionsOf } from '../data/arguments.ts';
+import { INT_MIN, integer } from '../data/arguments.ts';
+import { checkedOptions, checkSurplus } from '../data/options.ts';
+import { printAs } from '../data/printing.ts';
 import type { Data } from '../data/region.ts';
 import { cString, type Info, infoEntries, infoObject } from '../data/strings.ts';
 import { abortJob } from '../native/abort.ts';
@@ -7,7 +9,7 @@ import { local, together } from '../native/mpi.ts';
 import type { Request } from '../request/request.ts';
 import type { Nonblocking } from '../request/start.ts';
 import { type AttributeKey, deleteAttribute, getAttribute, setAttribute } from './attributes.ts';
-import { stateOf, use } from './base.ts';
+import { commFields, stateOf, use } from './base.ts';
 import {
   create,
   createIntercommunicator,
@@ -25,6 +27,7 @@ import { sendTagOf, type Tagged } from './envelope.ts';
 import type { Group } from './group.ts';
 import type { Intercommunicator } from './intercommunicator.ts';
 import { Objects } from './objects/index.ts';
+import { CREATE_GROUP, NO_CONSTRUCTOR_OPTIONS } from './options.ts';
 import { pack, packSize, unpack } from './pack.ts';
 import { ProcessManagement } from './processes.ts';
 import { Ragged } from './ragged.ts';
@@ -50,6 +53,10 @@ import { registerClass } from './wrap.ts';
 export class Communicator extends ProcessManagement implements Disposable {
   #ragged: Ragged | undefined;
   #objects: Objects | undefined;
+
+  static {
+    printAs(this.prototype, 'Communicator', commFields);
+  }
 
   /** In a Worker, the communicator that another thread of this process gave with {@link share}. Free it as usual. */
   static from(shared: SharedCommunicator): Communicator {
@@ -97,12 +104,14 @@ export class Communicator extends ProcessManagement implements Disposable {
   split(color: number, key?: number): Communicator;
   /** A rank that gives no color gets undefined. */
   split(color: number | undefined, key?: number): Communicator | undefined;
-  split(color: number | undefined, key?: number): Communicator | undefined {
+  split(color: number | undefined, key?: number, surplus?: unknown): Communicator | undefined {
+    checkSurplus('split', surplus, NO_CONSTRUCTOR_OPTIONS);
     return split(use('split', this), color, key);
   }
 
   /** The ranks that share memory with this one, ordered by `key` and then by their rank here. */
-  splitShared(key?: number): Communicator {
+  splitShared(key?: number, ...surplus: []): Communicator {
+    checkSurplus('splitShared', surplus.at(0), NO_CONSTRUCTOR_OPTIONS);
     return splitShared(useIntra('splitShared', this), key);
   }
 
@@ -114,7 +123,7 @@ export class Communicator extends ProcessManagement implements Disposable {
   /** Like {@link create}, but only the members need to call it. The tag tells concurrent calls apart. */
   createGroup(group: Group, options?: Tagged): Communicator | undefined {
     const call = 'createGroup';
-    return create(call, useIntra(call, this), group, sendTagOf(call, optionsOf(call, options).tag));
+    return create(call, useIntra(call, this), group, sendTagOf(call, checkedOptions(call, options, CREATE_GROUP).tag));
   }
 
   /** Joins this communicator's ranks to another group, which makes the same call. MPI-3.1 §6.6.2. */

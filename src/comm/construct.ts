@@ -1,5 +1,6 @@
 // Making and freeing communicators. MPI-3.1 §6.4 and §6.6.
-import { INT_MIN, integer, optionsOf } from '../data/arguments.ts';
+import { INT_MIN, integer } from '../data/arguments.ts';
+import { checkedOptions } from '../data/options.ts';
 import { release } from '../data/resource.ts';
 import { type Info, infoEntries } from '../data/strings.ts';
 import { addon } from '../native/addon.ts';
@@ -13,6 +14,7 @@ import { copyAttributes, deleteAttributes } from './attributes.ts';
 import { type CommunicatorBase, stateOf, use } from './base.ts';
 import { sendTagOf, type Tagged } from './envelope.ts';
 import { type Group, groupHandle, makeGroup } from './group.ts';
+import { HINTED, IDUP, INTERCOMMUNICATOR } from './options.ts';
 import { labelFor, makeComm, wrapComm } from './wrap.ts';
 
 /** How two groups find each other to make an intercommunicator. */
@@ -34,7 +36,7 @@ export function useIntra(call: string, comm: unknown, name?: string): CommInfo {
 
 /** @internal */
 export function dup<C extends CommunicatorBase>(comm: CommInfo, options: { info?: Info } | undefined): C {
-  const { info } = optionsOf('dup', options);
+  const { info } = checkedOptions('dup', options, HINTED);
   const entries = info === undefined ? undefined : infoEntries('dup', info);
   const handOver = copyAttributes(comm);
   const made = makeComm<C>('dup', comm, (addon) => addon.commDup(comm.handle, entries));
@@ -44,6 +46,7 @@ export function dup<C extends CommunicatorBase>(comm: CommInfo, options: { info?
 
 /** @internal */
 export function idup<C extends CommunicatorBase>(comm: CommInfo, options: Nonblocking | undefined): Request<C> {
+  checkedOptions('idup', options, IDUP);
   const what: OtherCall = { family: 'other', call: 'idup', comm };
   const handOver = copyAttributes(comm);
   let handle: number;
@@ -118,7 +121,7 @@ export function createIntercommunicator<C extends CommunicatorBase>(
   options: IntercommunicatorOptions,
 ): C {
   const call = 'createIntercommunicator';
-  const given = optionsOf(call, options);
+  const given = checkedOptions(call, options, INTERCOMMUNICATOR);
   const leader = integer(call, 'localLeader', given.localLeader ?? 0, 0, comm.size - 1);
   const tag = sendTagOf(call, given.tag);
   const leads = comm.rank === leader;

@@ -1,4 +1,5 @@
 import { integer, integers, list, withLength } from '../data/arguments.ts';
+import { printAs } from '../data/printing.ts';
 import { INTERNAL, refuseConstruction, release } from '../data/resource.ts';
 import type { Addon, Comparison } from '../native/addon.ts';
 import { freedError, rangeError, wrongType } from '../native/errors.ts';
@@ -40,6 +41,7 @@ export class Group implements Disposable {
       if (group.#state.freed) throw freedError(call, `the group "${name}"`);
       return group.#state.handle;
     };
+    printAs(this.prototype, 'Group', (group) => ({ ...group, ...(group.#state.freed && { freed: true }) }));
   }
 
   /** A group with no members. */

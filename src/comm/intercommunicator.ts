@@ -1,10 +1,13 @@
-import { flag, optionsOf } from '../data/arguments.ts';
+import { flag } from '../data/arguments.ts';
+import { checkedOptions } from '../data/options.ts';
+import { printAs } from '../data/printing.ts';
 import type { CommInfo } from '../native/descriptions.ts';
 import { typeError } from '../native/errors.ts';
-import { stateOf, use } from './base.ts';
+import { commFields, stateOf, use } from './base.ts';
 import { Communicator } from './communicator.ts';
 import { groupOf } from './construct.ts';
 import type { Group } from './group.ts';
+import { MERGE } from './options.ts';
 import { makeComm, registerClass } from './wrap.ts';
 
 // MPICH ends the job if it is given any other kind.
@@ -20,6 +23,10 @@ function useInter(call: string, comm: unknown): CommInfo {
  * `data`, which tells its type and length. MPI-3.1 §6.6 and §5.2.2.
  */
 export class Intercommunicator extends Communicator {
+  static {
+    printAs(this.prototype, 'Intercommunicator', (comm) => commFields(comm, { remoteSize: comm.remoteSize }));
+  }
+
   /** The number of ranks in the other group. */
   get remoteSize(): number {
     return stateOf('remoteSize', this).peers;
@@ -33,7 +40,7 @@ export class Intercommunicator extends Communicator {
   /** One communicator of both groups. The group that passes `high: true` gets the higher ranks. */
   merge(options?: { high?: boolean }): Communicator {
     const comm = useInter('merge', this);
-    const high = flag('merge', 'high', optionsOf('merge', options).high, false);
+    const high = flag('merge', 'high', checkedOptions('merge', options, MERGE).high, false);
     return makeComm('merge', comm, (addon) => addon.intercommMerge(comm.handle, high));
   }
 }

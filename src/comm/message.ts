@@ -2,10 +2,12 @@
 import { type ArrayType, copyOut, kindOfClass } from '../data/allocate.ts';
 import { optionsOf } from '../data/arguments.ts';
 import { Datatype, typeOf } from '../data/datatype.ts';
+import { checkedOptions } from '../data/options.ts';
+import { printAs } from '../data/printing.ts';
 import { type Fields, isRecordType, type RecordArray, type RecordOf, type RecordType } from '../data/record.ts';
 import { bytesIn, type Data, regionOf } from '../data/region.ts';
 import type { TypedArray } from '../native/arrays.ts';
-import type { CommInfo, Probe, Region, Transfer } from '../native/descriptions.ts';
+import { type CommInfo, describe, type Probe, type Region, type Transfer } from '../native/descriptions.ts';
 import { stateError } from '../native/errors.ts';
 import { truncationError } from '../native/failures.ts';
 import { enter } from '../native/gate.ts';
@@ -14,9 +16,11 @@ import { mpi } from '../native/mpi.ts';
 import type { Match } from '../native/transfer.ts';
 import type { TypeInfo } from '../native/typemap.ts';
 import { polling, runBackground } from '../request/blocking.ts';
+import { REQUEST } from '../request/options.ts';
 import type { Request } from '../request/request.ts';
 import { driveRequest, type Nonblocking, ownersOf, startRequest } from '../request/start.ts';
 import { recvTagOf, sourceOf, type Status, type Tagged } from './envelope.ts';
+import { MESSAGES } from './options.ts';
 import { countOf, receive, received, type Received } from './receive.ts';
 
 /** A message that is waiting to be received. */
@@ -103,6 +107,10 @@ class MatchedMessage extends ProbedMessage {
     this.#match = match;
   }
 
+  static {
+    printAs(this.prototype, 'Message', (message) => ({ ...message, received: message.#match === undefined }));
+  }
+
   #once<T>(call: string, take: (match: Match) => T): T {
     enter(call);
     if (this.#match === undefined) throw stateError(call, 'this message has already been received');
@@ -117,7 +125,7 @@ class MatchedMessage extends ProbedMessage {
 
   // The message has won the race with any signal, so only the scope counts.
   irecv(target: unknown, options?: Nonblocking): Request<Received<unknown>> {
-    const { scope } = optionsOf('irecv', options);
+    const { scope } = checkedOptions('irecv', options, REQUEST);
     return this.#once('irecv', (match) =>
       startRequest(describeMatched('irecv', this.#comm, match, target), { scope }, received),
     );
@@ -196,12 +204,14 @@ export function messages(
   comm: CommInfo,
   options: (Tagged & { source?: number; signal?: AbortSignal }) | undefined,
 ): AsyncIterable<Message> {
-  const { source, tag, signal } = optionsOf('messages', options);
+  const { source, tag, signal } = checkedOptions('messages', options, MESSAGES);
   const what = describeProbe('messages', comm, source, { tag }, true);
   ownersOf('messages', { signal });
-  return {
+  const stream = {
     async *[Symbol.asyncIterator]() {
       for (let message; (message = await nextMessage(what, signal));) yield message;
     },
   };
+  printAs(stream, 'Messages', () => ({ call: describe(what) }));
+  return stream;
 }

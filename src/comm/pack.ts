@@ -1,5 +1,6 @@
 // Packing by hand. MPI-3.1 §4.2.
-import { INT_MAX, integer, optionsOf } from '../data/arguments.ts';
+import { INT_MAX, integer } from '../data/arguments.ts';
+import { checkedOptions } from '../data/options.ts';
 import { BYTE } from '../data/predefined.ts';
 import { bytesIn, regionOf } from '../data/region.ts';
 import { kindOf, type TypedArray } from '../native/arrays.ts';
@@ -7,6 +8,7 @@ import { callPack } from '../native/collective.ts';
 import type { CommInfo, Region } from '../native/descriptions.ts';
 import { rangeError, wrongType } from '../native/errors.ts';
 import { local } from '../native/mpi.ts';
+import { PACK, UNPACK } from './options.ts';
 
 function packable(call: string, name: string, data: unknown): Region {
   const region = regionOf(call, name, data);
@@ -42,7 +44,7 @@ export function pack(
   data: unknown,
   options: { into?: Uint8Array; offset?: number } | undefined,
 ): Uint8Array {
-  const { into, offset } = optionsOf('pack', options);
+  const { into, offset } = checkedOptions('pack', options, PACK);
   const region = packable('pack', 'data', data);
   const room = roomFor('pack', 'into', into ?? new Uint8Array(sizeOf('pack', comm, region)), offset, region);
   return (room.array as Uint8Array).subarray(room.offset, room.offset + callPack('pack', comm, region, room));
@@ -54,7 +56,7 @@ export function unpack(
   into: unknown,
   options: { offset?: number } | undefined,
 ): number {
-  const { offset } = optionsOf('unpack', options);
+  const { offset } = checkedOptions('unpack', options, UNPACK);
   const region = packable('unpack', 'into', into);
   const room = roomFor('unpack', 'packed', packed, offset, region);
   return room.offset + callPack('unpack', comm, region, room);

@@ -1,5 +1,7 @@
 // Partitioned point-to-point communication. MPI-4.0 §4.
-import { integer, integers, optionsOf } from '../data/arguments.ts';
+import { integer, integers } from '../data/arguments.ts';
+import { checkedOptions } from '../data/options.ts';
+import { printAs } from '../data/printing.ts';
 import { bytesIn, regionOf } from '../data/region.ts';
 import { INTERNAL } from '../data/resource.ts';
 import { library } from '../native/addon.ts';
@@ -10,11 +12,12 @@ import { enter } from '../native/gate.ts';
 import { NO_HANDLE, RECEIVE, SEND_STANDARD } from '../native/layout.ts';
 import { local } from '../native/mpi.ts';
 import { callPartitionedInit } from '../native/transfer.ts';
-import { PersistentRequest } from '../request/persistent.ts';
+import { persistentFields, PersistentRequest } from '../request/persistent.ts';
 import { taskOf } from '../request/request.ts';
 import type { Nonblocking } from '../request/start.ts';
 import type { Task } from '../request/task.ts';
 import { sendTagOf, type Tagged } from './envelope.ts';
+import { TAGGED_REQUEST } from './options.ts';
 import type { Received } from './receive.ts';
 
 /** A persistent request whose buffer is split evenly into partitions. */
@@ -61,6 +64,10 @@ export class PartitionedSend extends PartitionedRequest<void> {
   #round: Task | undefined;
   #ready = new Set<number>();
 
+  static {
+    printAs(this.prototype, 'PartitionedSend', (send) => ({ ...persistentFields(send), partitions: send.partitions }));
+  }
+
   /** Marks partitions as filled, each once a round. Do not change them until the round completes. */
   ready(partitions: number | ArrayLike<number>): void {
     const last = lastOf(this);
@@ -92,6 +99,13 @@ export class PartitionedSend extends PartitionedRequest<void> {
 
 /** A receive whose partitions can be used one by one, as they arrive. From `comm.precvInit()`. */
 export class PartitionedReceive<T> extends PartitionedRequest<Received<T>> {
+  static {
+    printAs(this.prototype, 'PartitionedReceive', (receive) => ({
+      ...persistentFields(receive),
+      partitions: receive.partitions,
+    }));
+  }
+
   /** Whether a partition of this round has arrived. It is true of all when no round is under way. */
   arrived(partition: number): boolean {
     integer('arrived', 'partition', partition, 0, lastOf(this));
@@ -117,7 +131,7 @@ function describePartitioned(
     );
   }
   const receives = call === 'precvInit';
-  const tag = sendTagOf(call, optionsOf(call, options).tag);
+  const tag = sendTagOf(call, checkedOptions(call, options, TAGGED_REQUEST).tag);
   const region = regionOf(call, receives ? 'into' : 'data', data);
   if (region.count % integer(call, 'partitions', partitions, 1) !== 0 || bytesIn(region) === 0) {
     throw rangeError(call, `${region.count} elements do not split evenly into ${partitions} partitions that hold data`);

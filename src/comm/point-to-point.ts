@@ -1,5 +1,5 @@
 import type { ArrayType } from '../data/allocate.ts';
-import { optionsOf } from '../data/arguments.ts';
+import { checkedOptions } from '../data/options.ts';
 import type { Fields, RecordArray, RecordOf, RecordType } from '../data/record.ts';
 import type { Data } from '../data/region.ts';
 import { INTERNAL } from '../data/resource.ts';
@@ -21,6 +21,7 @@ import {
   receiveAllocating,
   taken,
 } from './message.ts';
+import { SEND, SEND_REQUEST, TAGGED, TAGGED_REQUEST } from './options.ts';
 import { type PartitionedReceive, type PartitionedSend, precvInit, psendInit } from './partitioned.ts';
 import { tryReceive, trySend } from './plain.ts';
 import { tryIrecv, tryIsend } from './plain-requests.ts';
@@ -42,7 +43,7 @@ export class PointToPoint extends CommunicatorBase {
       if (!trySend(comm, data, dest, 0)) send(describeSend('send', comm, data, dest, undefined));
       return;
     }
-    const { tag = 0, mode } = optionsOf('send', options);
+    const { tag = 0, mode } = checkedOptions('send', options, SEND);
     if (mode !== undefined || !trySend(comm, data, dest, tag))
       send(describeSend('send', comm, data, dest, { tag, mode }));
   }
@@ -60,7 +61,7 @@ export class PointToPoint extends CommunicatorBase {
   recv<T extends Data>(into: T, source?: number, options?: Tagged): Received<T>;
   recv(target: unknown, source?: number, options?: Tagged): Received<unknown> {
     const comm = use('recv', this);
-    const tag = options === undefined ? undefined : optionsOf('recv', options).tag;
+    const tag = options === undefined ? undefined : checkedOptions('recv', options, TAGGED).tag;
     const plain = tryReceive(comm, target, source, tag);
     if (plain !== undefined) return plain;
     if (isTypeArgument(target)) return receiveAllocating(describeProbe('recv', comm, source, { tag }, true), target);
@@ -81,7 +82,7 @@ export class PointToPoint extends CommunicatorBase {
   isend(data: Data, dest: number, options?: SendOptions & Nonblocking): Request<void> {
     const comm = use('isend', this);
     if (options === undefined) return tryIsend(comm, data, dest) ?? isend(comm, data, dest, undefined);
-    const { tag, mode, scope, signal } = optionsOf('isend', options);
+    const { tag, mode, scope, signal } = checkedOptions('isend', options, SEND_REQUEST);
     const plain = mode === undefined && signal === undefined ? tryIsend(comm, data, dest, tag, scope) : undefined;
     return plain ?? isend(comm, data, dest, { tag, mode, scope, signal });
   }
@@ -90,13 +91,14 @@ export class PointToPoint extends CommunicatorBase {
   irecv<T extends Data>(into: T, source?: number, options?: Tagged & Nonblocking): Request<Received<T>> {
     const comm = use('irecv', this);
     if (options === undefined) return tryIrecv(comm, into, source) ?? irecv(comm, into, source, undefined);
-    const { tag, scope, signal } = optionsOf('irecv', options);
+    const { tag, scope, signal } = checkedOptions('irecv', options, TAGGED_REQUEST);
     const plain = signal === undefined ? tryIrecv(comm, into, source, tag, scope) : undefined;
     return plain ?? irecv(comm, into, source, { tag, scope, signal });
   }
 
   /** Sets up a send that each `start()` runs again. MPI-3.1 §3.9. */
   sendInit(data: Data, dest: number, options?: SendOptions & Nonblocking): PersistentRequest<void> {
+    checkedOptions('sendInit', options, SEND_REQUEST);
     return new PersistentRequest(
       INTERNAL,
       describeSend('sendInit', use('sendInit', this), data, dest, options),
@@ -106,6 +108,7 @@ export class PointToPoint extends CommunicatorBase {
 
   /** Sets up a receive that each `start()` runs again. MPI-3.1 §3.9. */
   recvInit<T extends Data>(into: T, source?: number, options?: Tagged & Nonblocking): PersistentRequest<Received<T>> {
+    checkedOptions('recvInit', options, TAGGED_REQUEST);
     const transfer = describeReceive('recvInit', use('recvInit', this), into, source, options);
     return new PersistentRequest(INTERNAL, transfer, options, received<T>);
   }
@@ -130,24 +133,36 @@ export class PointToPoint extends CommunicatorBase {
 
   /** Blocks until a message is waiting, and describes it without receiving it. MPI-3.1 §3.8.1. */
   probe(source?: number, options?: Tagged): Probed {
-    return probed(probeUntilFound(describeProbe('probe', use('probe', this), source, options, false)));
+    return probed(
+      probeUntilFound(
+        describeProbe('probe', use('probe', this), source, checkedOptions('probe', options, TAGGED), false),
+      ),
+    );
   }
 
   /** Like {@link probe}, but gives undefined at once if no message is waiting. */
   iprobe(source?: number, options?: Tagged): Probed | undefined {
-    return probed(probeOnce(describeProbe('iprobe', use('iprobe', this), source, options, false)));
+    return probed(
+      probeOnce(describeProbe('iprobe', use('iprobe', this), source, checkedOptions('iprobe', options, TAGGED), false)),
+    );
   }
 
   /** Blocks until a message is waiting, and takes it, so that no other receive can. MPI-3.1 §3.8.2. */
   mprobe(source?: number, options?: Tagged): Message {
     const comm = use('mprobe', this);
-    return taken(comm, probeUntilFound(describeProbe('mprobe', comm, source, options, true)));
+    return taken(
+      comm,
+      probeUntilFound(describeProbe('mprobe', comm, source, checkedOptions('mprobe', options, TAGGED), true)),
+    );
   }
 
   /** Like {@link mprobe}, but gives undefined at once if no message is waiting. */
   improbe(source?: number, options?: Tagged): Message | undefined {
     const comm = use('improbe', this);
-    return taken(comm, probeOnce(describeProbe('improbe', comm, source, options, true)));
+    return taken(
+      comm,
+      probeOnce(describeProbe('improbe', comm, source, checkedOptions('improbe', options, TAGGED), true)),
+    );
   }
 
   /**

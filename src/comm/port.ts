@@ -1,5 +1,6 @@
 // Joining jobs that were started apart. MPI-3.1 §10.4 and §10.5.4.
-import { optionsOf } from '../data/arguments.ts';
+import { checkedOptions } from '../data/options.ts';
+import { printAs } from '../data/printing.ts';
 import { INTERNAL, refuseConstruction, release } from '../data/resource.ts';
 import { cString, type Info, infoEntries } from '../data/strings.ts';
 import { job } from '../native/abort.ts';
@@ -14,6 +15,7 @@ import { deleteAttributes } from './attributes.ts';
 import type { CommunicatorBase } from './base.ts';
 import { isPredefined } from './construct.ts';
 import { rootOf } from './envelope.ts';
+import { MEETING, PORT } from './options.ts';
 import { requireDynamicProcesses, type Rooted } from './spawn.ts';
 import { makeComm } from './wrap.ts';
 
@@ -25,10 +27,10 @@ export interface Hinted {
 
 const SERVICE_BYTES = 255;
 
-function begin(call: string, options: Hinted | undefined): readonly string[] {
+function begin(call: string, options: Hinted | undefined, names = PORT): readonly string[] {
   enter(call);
   requireDynamicProcesses(call);
-  return infoEntries(call, optionsOf(call, options).info);
+  return infoEntries(call, checkedOptions(call, options, names).info);
 }
 
 function nameOf(call: string, name: string, value: unknown, limit: number): string {
@@ -56,6 +58,11 @@ export class Port implements Disposable {
       if (port.#state.freed) throw freedError(call, 'the port');
       return port.#state.name;
     };
+    printAs(this.prototype, 'Port', (port) => ({
+      name: port.#state.name,
+      services: [...port.#services.keys()],
+      ...(port.#state.freed && { freed: true }),
+    }));
   }
 
   /** Opens a port on this rank. */
@@ -119,7 +126,7 @@ export function meet<C extends CommunicatorBase>(
   port: unknown,
   options: (Rooted & Hinted) | undefined,
 ): C {
-  const info = begin(call, options);
+  const info = begin(call, options, MEETING);
   const root = rootOf(call, comm, options?.root ?? 0);
   let name = '';
   if (comm.rank === root)

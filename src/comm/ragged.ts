@@ -1,14 +1,18 @@
 import { ARRAY_CONSTRUCTORS, kindOfArray, kindOfClass } from '../data/allocate.ts';
-import { INT_MAX, list, optionsOf, withLength } from '../data/arguments.ts';
+import { INT_MAX, list, withLength } from '../data/arguments.ts';
+import { checkedOptions, checkSurplus } from '../data/options.ts';
 import { partition, type Partition } from '../data/partition.ts';
+import { printAs } from '../data/printing.ts';
 import { type Fields, isRecordType, RecordArray, type RecordOf, type RecordType } from '../data/record.ts';
 import { regionOf } from '../data/region.ts';
 import { ALLOCATE } from '../data/view.ts';
 import { kindOf, type TypedArray } from '../native/arrays.ts';
 import { rangeError, typeError, wrongType } from '../native/errors.ts';
+import { NO_MESSAGE_OPTIONS } from '../request/options.ts';
 import type { Collectives } from './collective/blocking.ts';
 import { useIntra } from './construct.ts';
 import { rootOf } from './envelope.ts';
+import { RAGGED_SCATTER } from './options.ts';
 
 /** The pieces that a ragged collective received. */
 export interface Parts<T> {
@@ -114,9 +118,14 @@ export class Ragged {
     this.#comm = comm;
   }
 
+  static {
+    printAs(this.prototype, 'Ragged', (ragged) => ({ comm: ragged.#comm }));
+  }
+
   /** Gives the root every rank's piece, and the others undefined. */
-  gather<T extends TypedArray | RecordArray<unknown>>(data: T, root: number): Parts<T> | undefined {
+  gather<T extends TypedArray | RecordArray<unknown>>(data: T, root: number, ...surplus: []): Parts<T> | undefined {
     const call = 'ragged.gather';
+    checkSurplus(call, surplus.at(0), NO_MESSAGE_OPTIONS);
     const isRoot = rootOf(call, useIntra(call, this.#comm), root) === this.#comm.rank;
     const own = outgoing(call, [data], () => 'data');
     // Every rank sees the headers. If the root alone refused, the others' pieces would be left for its next gather.
@@ -132,8 +141,9 @@ export class Ragged {
    * @example
    * const { parts } = world.ragged.allgather(new Int32Array(world.rank));
    */
-  allgather<T extends TypedArray | RecordArray<unknown>>(data: T): Parts<T> {
+  allgather<T extends TypedArray | RecordArray<unknown>>(data: T, ...surplus: []): Parts<T> {
     const call = 'ragged.allgather';
+    checkSurplus(call, surplus.at(0), NO_MESSAGE_OPTIONS);
     useIntra(call, this.#comm);
     const own = outgoing(call, [data], () => 'data');
     const into = roomFor(own, announced(call, own, this.#comm.allgather(own.headers)));
@@ -157,7 +167,7 @@ export class Ragged {
   scatter(parts: unknown, root: number, options?: { type: unknown }): Piece {
     const call = 'ragged.scatter';
     const isRoot = rootOf(call, useIntra(call, this.#comm), root) === this.#comm.rank;
-    const { type } = optionsOf(call, options);
+    const { type } = checkedOptions(call, options, RAGGED_SCATTER);
     if (type !== undefined && !isRecordType(type)) throw wrongType(call, 'type', 'made by record(fields)', type);
     const own = isRoot ? this.#pieces(call, parts) : undefined;
     const [count, code, total] = this.#comm.scatter(own?.headers, root, { into: new Float64Array(HEADER) });
@@ -173,8 +183,9 @@ export class Ragged {
   }
 
   /** Sends `parts[i]` to rank `i`, and gives the pieces received. */
-  alltoall<T extends TypedArray | RecordArray<unknown>>(parts: readonly T[]): Parts<T> {
+  alltoall<T extends TypedArray | RecordArray<unknown>>(parts: readonly T[], ...surplus: []): Parts<T> {
     const call = 'ragged.alltoall';
+    checkSurplus(call, surplus.at(0), NO_MESSAGE_OPTIONS);
     useIntra(call, this.#comm);
     const own = this.#pieces(call, parts);
     const into = roomFor(own, announced(call, own, this.#comm.alltoall(own.headers)));

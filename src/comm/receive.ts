@@ -1,5 +1,6 @@
 // Receiving into a buffer. MPI-3.1 §3.2.4 and §3.10.
 import { INT_MAX, optionsOf } from '../data/arguments.ts';
+import { checkedOptions } from '../data/options.ts';
 import { elementTypeOf } from '../data/predefined.ts';
 import { regionOf } from '../data/region.ts';
 import { type Arrival, type CommInfo, rankName, type Transfer } from '../native/descriptions.ts';
@@ -11,6 +12,7 @@ import { blockOn, blockOnAll, polling, startBriefly } from '../request/blocking.
 import type { Request } from '../request/request.ts';
 import { type Nonblocking, startRequest } from '../request/start.ts';
 import { recvTagOf, sendTagOf, sourceOf, type Status, type Tagged } from './envelope.ts';
+import { EXCHANGE } from './options.ts';
 import { describeSend } from './send.ts';
 
 /** A message that has been received. */
@@ -23,9 +25,11 @@ export interface Received<T> extends Status {
 
 /** The options of `sendrecv`. */
 export interface ExchangeOptions {
-  /** Default: 0. */
+  /** The tag of both messages. */
+  tag?: number;
+  /** Default: `tag`, or else 0. */
   sendTag?: number;
-  /** Default: ANY_TAG. */
+  /** Default: `tag`, or else ANY_TAG. */
   recvTag?: number;
 }
 
@@ -78,6 +82,16 @@ export function irecv<T>(
   return startRequest(describeReceive('irecv', comm, into, source, options), options, received<T>);
 }
 
+/** @internal The tags of an exchange. Options that are shared with a receive may have ANY_TAG, which no send can. */
+export function tagsOf(call: string, options: ExchangeOptions | undefined): { sendTag: number; recvTag: number } {
+  const { tag, sendTag, recvTag } = checkedOptions(call, options, EXCHANGE);
+  const both = recvTagOf(call, tag);
+  return {
+    sendTag: sendTag === undefined ? Math.max(both, 0) : sendTagOf(call, sendTag, 'sendTag'),
+    recvTag: recvTag === undefined ? both : recvTagOf(call, recvTag, 'recvTag'),
+  };
+}
+
 /** @internal With `replace`, `data` and `into` are one buffer. */
 export function sendrecv<T>(
   call: string,
@@ -89,9 +103,9 @@ export function sendrecv<T>(
   options: ExchangeOptions | undefined,
   replace: boolean,
 ): Received<T> {
-  const { sendTag, recvTag } = optionsOf(call, options);
-  const outgoing = describeSend(call, comm, data, dest, { tag: sendTagOf(call, sendTag, 'sendTag') });
-  const incoming = describeReceive(call, comm, into, source, { tag: recvTagOf(call, recvTag, 'recvTag') });
+  const { sendTag, recvTag } = tagsOf(call, options);
+  const outgoing = describeSend(call, comm, data, dest, { tag: sendTag });
+  const incoming = describeReceive(call, comm, into, source, { tag: recvTag });
   if (Math.max(outgoing.region.count, incoming.region.count) > INT_MAX) {
     throw rangeError(call, `the limit is ${INT_MAX} elements each way; isend and recv have none`);
   }

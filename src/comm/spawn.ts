@@ -1,5 +1,6 @@
 // Starting processes. MPI-3.1 §10.3.
 import { integer, list, optionsOf } from '../data/arguments.ts';
+import { checkedOptions } from '../data/options.ts';
 import { cString, type Info, infoEntries } from '../data/strings.ts';
 import { job } from '../native/abort.ts';
 import { library, type SpawnedProgram } from '../native/addon.ts';
@@ -9,6 +10,7 @@ import { unsupported } from '../native/failures.ts';
 import { local } from '../native/mpi.ts';
 import type { CommunicatorBase } from './base.ts';
 import { rootOf } from './envelope.ts';
+import { PROGRAM, ROOTED, SPAWN } from './options.ts';
 import { makeComm, wrapComm } from './wrap.ts';
 
 /** How to run a spawned program. */
@@ -80,7 +82,8 @@ function spawnAll<C extends CommunicatorBase>(
   describe: () => SpawnedProgram[],
 ): C {
   requireDynamicProcesses(call);
-  const root = rootOf(call, comm, optionsOf(call, options).root ?? 0);
+  const given = checkedOptions(call, options, call === 'spawnMultiple' ? ROOTED : SPAWN);
+  const root = rootOf(call, comm, given.root ?? 0);
   const programs: SpawnedProgram[] = comm.rank === root ? describe() : [['', [], 1, []]];
   for (const [command, , , info] of comm.rank === root ? programs : []) {
     const folders = command.includes('/') ? [] : (process.env.PATH ?? '').split(':');
@@ -108,9 +111,10 @@ export function spawnMultiple<C extends CommunicatorBase>(
 ): C {
   const call = 'spawnMultiple';
   return spawnAll(call, comm, options, () => {
-    const described = list(call, 'programs', programs, (program) =>
-      programOf(call, (program as Program | undefined)?.command, program as Program),
-    );
+    const described = list(call, 'programs', programs, (given) => {
+      const program = checkedOptions(call, given as Program, PROGRAM);
+      return programOf(call, program.command, program);
+    });
     if (described.length === 0)
       throw rangeError(call, `"programs" must list at least one program, but got ${show(programs)}`);
     return described;

@@ -54,7 +54,7 @@ export function oneOf<const T extends string>(call: string, name: string, value:
 
 const NO_OPTIONS = Object.freeze({});
 
-/** The options object, or an empty one. */
+/** Options that the public call has passed through `checkedOptions`, or an empty object. */
 export function optionsOf<T extends object>(call: string, options: T | undefined): Partial<T> {
   if (options === undefined) return NO_OPTIONS;
   if (typeof options !== 'object' || options === null) throw wrongType(call, 'options', 'an object', options);

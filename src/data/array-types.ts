@@ -1,8 +1,9 @@
 // Datatypes that select part of an N-dimensional array. MPI-3.1 §4.1.3 and §4.1.4.
 import { rangeError } from '../native/errors.ts';
 import type { Run, TypeInfo } from '../native/typemap.ts';
-import { integer, integers, list, oneOf, optionsOf, withLength } from './arguments.ts';
+import { integer, integers, list, oneOf, withLength } from './arguments.ts';
 import { derive } from './derived.ts';
+import { checkedOptions, optionFamily } from './options.ts';
 
 /** A box inside an N-dimensional array. */
 export interface SubarrayShape {
@@ -31,6 +32,22 @@ export interface DarrayShape {
   /** 'c' (the default) when the last index varies fastest, 'fortran' when the first does. */
   order?: 'c' | 'fortran';
 }
+
+// A block of a file's array has `start` and `shape`, and may be spread among the other keys.
+const shapeOptions = optionFamily({ result: ['start', 'shape'], advice: { 'ndims size': 'the lists tell it' } });
+const whole = { sizes: ['gsizes', 'arrayOfSizes', 'arrayOfGsizes', 'shape', 'dims'], order: [] };
+const SUBARRAY = shapeOptions<SubarrayShape>({
+  ...whole,
+  subsizes: ['arrayOfSubsizes', 'counts'],
+  starts: ['arrayOfStarts', 'offsets'],
+});
+const DARRAY = shapeOptions<DarrayShape>({
+  ...whole,
+  grid: ['psizes', 'arrayOfPsizes'],
+  rank: [],
+  distributions: ['distribs', 'arrayOfDistribs'],
+  blockLengths: ['dargs', 'arrayOfDargs', 'blockSizes'],
+});
 
 /** Along one dimension: `length` indices from `start`, again every `period`, as far as `size`. */
 interface Selection {
@@ -65,7 +82,7 @@ function shapeOf(call: string, shape: { sizes?: unknown; order?: unknown }) {
 
 export function subarray(given: SubarrayShape, type: TypeInfo): TypeInfo {
   const call = 'Datatype.subarray';
-  const shape = optionsOf(call, given);
+  const shape = checkedOptions(call, given, SUBARRAY);
   const { sizes, fortran, perDimension, recipe } = shapeOf(call, shape);
   const subsizes = perDimension('subsizes', integers(call, 'subsizes', shape.subsizes));
   const starts = perDimension('starts', integers(call, 'starts', shape.starts));
@@ -82,7 +99,7 @@ export function subarray(given: SubarrayShape, type: TypeInfo): TypeInfo {
 
 export function darray(given: DarrayShape, type: TypeInfo): TypeInfo {
   const call = 'Datatype.darray';
-  const shape = optionsOf(call, given);
+  const shape = checkedOptions(call, given, DARRAY);
   const { sizes, fortran, perDimension, recipe } = shapeOf(call, shape);
   const grid = perDimension('grid', integers(call, 'grid', shape.grid, 1));
   const ranks = integer(

@@ -4,6 +4,7 @@ import { list } from './arguments.ts';
 import { darray, type DarrayShape, subarray, type SubarrayShape } from './array-types.ts';
 import { byteOffset, contiguous, copied, freeType, placed, strided, struct } from './derived.ts';
 import * as P from './predefined.ts';
+import { printAs } from './printing.ts';
 import { INTERNAL, refuseConstruction } from './resource.ts';
 
 /** @internal The state of a Datatype argument that has not been freed. */
@@ -36,6 +37,10 @@ export class Datatype implements Disposable {
       if (datatype.#type.freed) throw freedError(call, `the datatype "${name}"`);
       return datatype.#type;
     };
+    printAs(this.prototype, 'Datatype', (datatype) => {
+      const { name, size, extent, lowerBound, freed } = datatype.#type;
+      return { name, size, extent, ...(lowerBound !== 0 && { lowerBound }), ...(freed && { freed }) };
+    });
   }
 
   /** MPI_INT8_T. */

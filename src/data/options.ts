@@ -9,6 +9,7 @@ export type Spellings<T> = { readonly [Key in keyof T]-?: readonly string[] };
 
 /** The options of one call. */
 export interface OptionNames {
+  readonly keys: readonly string[];
   readonly spellings: Readonly<Record<string, readonly string[]>>;
   /** Its own keys and those of its relatives. */
   readonly quiet: ReadonlySet<string>;
@@ -32,8 +33,9 @@ interface Family {
 export function optionFamily(family: Family = {}): <T extends object>(spellings: Spellings<T>) => OptionNames {
   const quiet = new Set(['scope', 'signal', ...(family.shared ?? [])]);
   return (spellings) => {
-    for (const key of Object.keys(spellings)) quiet.add(key);
-    return { spellings, quiet, family };
+    const keys = Object.keys(spellings);
+    for (const key of keys) quiet.add(key);
+    return { keys, spellings, quiet, family };
   };
 }
 
@@ -48,7 +50,7 @@ export function checkedOptions<T extends object>(call: string, options: T | unde
 }
 
 function examine<T>(call: string, options: T, names: OptionNames): T {
-  if (!isOptions(options, names)) throw notOptionsError(call, options, Object.keys(names.spellings));
+  if (!isOptions(options, names)) throw notOptionsError(call, options, names.keys);
   const { result } = names.family;
   for (const key in options) {
     if (names.quiet.has(key) || (result?.includes(key) && result[0] in options)) continue;
@@ -57,23 +59,40 @@ function examine<T>(call: string, options: T, names: OptionNames): T {
   return options;
 }
 
-const BUFFER_CLASSES: readonly unknown[] = ['View', 'RecordArray', 'Partition'];
+/**
+ * For the argument after the last, in a call that has no options but whose relatives do. Only an object is looked at, as
+ * a callback is given an index.
+ */
+export function checkSurplus(call: string, surplus: unknown, names: OptionNames): void {
+  if (typeof surplus !== 'object' || surplus === null) return;
+  if (isOptions(surplus, names) && !('into' in surplus)) return void examine(call, surplus, names);
+  warnOnce(
+    'TSMPI_IGNORED_ARGUMENT',
+    call,
+    '',
+    () => 'the last argument is ignored; this call takes no more, and returns any result',
+  );
+}
+
+const BUFFER_CLASSES: readonly unknown[] = ['View', 'RecordArray'];
 
 function isBuffer(value: object): boolean {
   if (ArrayBuffer.isView(value) || Array.isArray(value) || BUFFER_CLASSES.includes(ownClassOf(value))) return true;
+  // A partition is a plain object.
+  if ('displacements' in value && 'counts' in value && 'data' in value) return true;
   return process.getBuiltinModule('node:util').types.isAnyArrayBuffer(value);
 }
 
 /** The class of a value of tsmpi's or of the language's, and undefined for the program's own objects. */
-function classOf(value: object): string | undefined {
+export function classOf(value: object): string | undefined {
   const tag = Object.prototype.toString.call(value).slice('[object '.length, -1);
   return ownClassOf(value) ?? (tag === 'Object' || tag === 'Module' ? undefined : tag);
 }
 
 // An object that has an option is options, whatever its class: a grid has the `dims` for another.
-function isOptions(value: unknown, { spellings, family }: OptionNames): value is object {
+function isOptions(value: unknown, { keys, family }: OptionNames): value is object {
   if (typeof value !== 'object' || value === null || isBuffer(value)) return false;
-  for (const key in spellings) if (key in value) return true;
+  if (keys.some((key) => key in value)) return true;
   return classOf(value) === undefined || (family.result !== undefined && family.result[0] in value);
 }
 
@@ -98,8 +117,7 @@ function notOptionsError(call: string, value: unknown, keys: readonly string[]):
   return typeError(call, `"options" must be an object of the form { ${keys.join(', ')} }, but got ${got}`);
 }
 
-function adviceOn(key: string, { spellings, family }: OptionNames): string {
-  const keys = Object.keys(spellings);
+function adviceOn(key: string, { keys, spellings, family }: OptionNames): string {
   const optionFor = new Map(keys.flatMap((option) => [option, ...spellings[option]].map((name) => [name, option])));
   const known = [...optionFor.keys()].find((name) => bare(name) === bare(key));
   const advice = Object.entries(family.advice ?? {}).find(([names]) => names.split(' ').includes(bare(key)));

@@ -65,6 +65,11 @@ export function partition<T extends Data>(
   return made;
 }
 
+/** @internal */
+export function isPartition(value: unknown): value is Partition {
+  return cuts.has(value as object);
+}
+
 /** @internal The cut of a Partition argument that must have `peers` pieces, and the region that they span. */
 export function cutOf(call: string, name: string, value: unknown, peers: number): Cut & { region: Region } {
   const cut = cuts.get(value as object);

@@ -1,6 +1,7 @@
 // Strings and hints on their way to and from C.
 import { type InfoEntries, library } from '../native/addon.ts';
 import { rangeError, show, typeError, wrongType } from '../native/errors.ts';
+import { classOf } from './options.ts';
 
 /** Hints for MPI, in place of an MPI_Info object. Numbers and booleans are passed as text. MPI-3.1 §9. */
 export type Info = Readonly<Record<string, string | number | boolean>>;
@@ -19,7 +20,7 @@ export function cString(call: string, name: string, value: unknown, limit: numbe
 
 export function infoEntries(call: string, info: unknown): InfoEntries {
   if (info === undefined) return [];
-  if (typeof info !== 'object' || info === null || Symbol.iterator in info) {
+  if (typeof info !== 'object' || info === null || Symbol.iterator in info || classOf(info) !== undefined) {
     throw wrongType(call, 'info', 'a plain object', info);
   }
   return Object.entries(info).flatMap(([key, value]) => {

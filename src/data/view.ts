@@ -2,9 +2,10 @@ import { byteLengthOf, kindOf, type TypedArray } from '../native/arrays.ts';
 import type { Region } from '../native/descriptions.ts';
 import { rangeError, typeError, wrongType } from '../native/errors.ts';
 import type { TypeInfo } from '../native/typemap.ts';
-import { integer, optionsOf } from './arguments.ts';
+import { integer } from './arguments.ts';
 import { type Datatype, typeOf } from './datatype.ts';
 import { BYTE_LIMIT } from './derived.ts';
+import { checkedOptions, optionFamily } from './options.ts';
 import { BYTE, elementTypeOf, UINT8 } from './predefined.ts';
 import { printAs } from './printing.ts';
 
@@ -72,6 +73,8 @@ export class CheckedView<T extends TypedArray> implements View<T> {
   }
 }
 
+const VIEW = optionFamily()({ count: ['length', 'size', 'n'], offset: ['start', 'disp', 'displacement'] });
+
 // Bytes can hold anything, and any array can hold bytes or a mixture.
 function canHold(own: TypeInfo, { element }: TypeInfo): boolean {
   if (own === UINT8 || element === undefined || element === BYTE || element.runs !== undefined) return true;
@@ -90,12 +93,13 @@ export function view<T extends TypedArray>(
   datatype: Datatype,
   options?: { count?: number; offset?: number },
 ): View<T> {
-  const { count = 1, offset = 0 } = optionsOf('view', options);
+  const { count = 1, offset = 0 } = checkedOptions('view', options, VIEW);
   const own = elementTypeOf(array);
   if (own === undefined) throw wrongType('view', 'array', 'a typed array', array);
   const type = typeOf('view', 'datatype', datatype);
   if (!canHold(own, type)) {
-    throw typeError('view', `a ${kindOf(array)} cannot hold ${type.name}; use a ${type.storage.name} or a Uint8Array`);
+    const kinds = [...new Set([type.storage.name, 'Uint8Array'])].join(' or a ');
+    throw typeError('view', `a ${kindOf(array)} cannot hold ${type.name}; use a ${kinds}`);
   }
   const start = integer('view', 'offset', offset, 0, byteLengthOf(array) / own.size) * own.size;
   return new CheckedView(array, datatype, type, count, start);

@@ -1,5 +1,7 @@
-import { oneOf, optionsOf } from '../data/arguments.ts';
+import { oneOf } from '../data/arguments.ts';
+import { checkedOptions, optionFamily } from '../data/options.ts';
 import { DATATYPE_NAMES, OPERATIONS } from '../data/predefined.ts';
+import { printAs } from '../data/printing.ts';
 import { addon } from '../native/addon.ts';
 import { stateError } from '../native/errors.ts';
 import { currentPhase, enter, finalizedError } from '../native/gate.ts';
@@ -8,8 +10,10 @@ import { markWorker } from '../request/blocking.ts';
 import { loadDiagnostics } from './diagnostics.ts';
 import { superviseExit, superviseLaunch } from './exit.ts';
 import { keepOutput } from './output.ts';
-import { makeUniverse, type Universe } from './universe.ts';
+import { makeUniverse, type Universe, universeFields } from './universe.ts';
 import { answerWorkers, superviseWorkerExit } from './worker-exit.ts';
+
+const INIT = optionFamily()({ threads: ['threadLevel', 'threading', 'required', 'level'] });
 
 const worker = !process.getBuiltinModule('node:worker_threads').isMainThread;
 let universe: Universe | undefined;
@@ -34,7 +38,7 @@ function again(running: Universe, level: ThreadLevel | undefined): Universe {
  * const { world } = init();
  */
 export function init(options?: { threads?: ThreadLevel }): Universe {
-  const { threads } = optionsOf('init', options);
+  const { threads } = checkedOptions('init', options, INIT);
   const level = threads === undefined ? undefined : oneOf('init', 'threads', threads, THREAD_LEVELS);
   if (universe !== undefined) return again(universe, level);
 
@@ -48,6 +52,7 @@ export function init(options?: { threads?: ThreadLevel }): Universe {
     if (provided === 'multiple') answerWorkers();
   }
   universe = makeUniverse(provided, worker);
+  printAs(universe, 'Universe', universeFields);
   loadDiagnostics(universe, worker);
   return universe;
 }

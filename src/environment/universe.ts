@@ -4,7 +4,7 @@ import type { Intercommunicator } from '../comm/intercommunicator.ts';
 import { findParent } from '../comm/spawn.ts';
 import { wrapComm } from '../comm/wrap.ts';
 import { job } from '../native/abort.ts';
-import { library } from '../native/addon.ts';
+import { library, libraryName } from '../native/addon.ts';
 import { stateError } from '../native/errors.ts';
 import { currentPhase, enter } from '../native/gate.ts';
 import { SELF_HANDLE, WORLD_HANDLE } from '../native/layout.ts';
@@ -116,4 +116,9 @@ export function makeUniverse(threads: ThreadLevel, worker: boolean): Universe {
       if (!worker) finalizeSoon();
     },
   };
+}
+
+/** @internal What `console.log` shows of it. */
+export function universeFields({ world, parent, processorName, threads, features, finalized }: Universe): object {
+  return { world, ...(parent && { parent }), processorName, library: libraryName(), threads, features, finalized };
 }

@@ -1,10 +1,13 @@
 import { list, optionsOf } from '../data/arguments.ts';
+import { checkedOptions } from '../data/options.ts';
+import { printAs } from '../data/printing.ts';
 import { INTERNAL, release } from '../data/resource.ts';
 import type { Arrival, Description } from '../native/descriptions.ts';
 import { freedError, stateError, wrongType } from '../native/errors.ts';
 import { enter } from '../native/gate.ts';
 import { PERSISTENT } from '../native/layout.ts';
 import { mpi } from '../native/mpi.ts';
+import { REQUEST } from './options.ts';
 import { replaceTask, Request } from './request.ts';
 import { type Nonblocking, own, type Owners, ownersOf } from './start.ts';
 import { type Finish, Task } from './task.ts';
@@ -27,7 +30,9 @@ function idleRound<T>(what: Description): Round<T> {
   return round;
 }
 
-let prepare: (request: unknown, call: string, name: string, options: Nonblocking | undefined) => () => void;
+let prepare: (request: unknown, call: string, name: string, options: Nonblocking) => () => void;
+/** @internal What `console.log` shows of one. */
+export let persistentFields: (request: PersistentRequest<unknown>) => object;
 
 /**
  * An operation that is set up once and started many times. It holds its buffers until it is freed. After each
@@ -65,11 +70,17 @@ export class PersistentRequest<T> extends Request<T> implements Disposable {
       if (typeof request !== 'object' || request === null || !(#round in request)) {
         throw wrongType(call, name, 'a persistent request', request);
       }
-      const { scope = request.#defaults.scope, signal = request.#defaults.signal } = optionsOf(call, options);
+      const { scope = request.#defaults.scope, signal = request.#defaults.signal } = options;
       const owners = ownersOf(call, { scope, signal });
       request.#refuseStart(call);
       return () => request.#start(call, owners);
     };
+    persistentFields = (request) => {
+      const fields = request.#round.fields();
+      if (request.#state.freed) return { call: fields.call, freed: true };
+      return fields.state === 'done' ? { call: fields.call, state: 'inactive' } : fields;
+    };
+    printAs(this.prototype, 'PersistentRequest', persistentFields);
   }
 
   #refuseStart(call: string): void {
@@ -98,7 +109,7 @@ export class PersistentRequest<T> extends Request<T> implements Disposable {
 
   /** Starts a round. The options default to those given when the request was made. */
   start(options?: Nonblocking): this {
-    prepare(this, 'start', 'this', options)();
+    prepare(this, 'start', 'this', checkedOptions('start', options, REQUEST))();
     return this;
   }
 
@@ -120,11 +131,12 @@ export class PersistentRequest<T> extends Request<T> implements Disposable {
 
 /** Starts each persistent request, in order. If any of them cannot start, none does. */
 export function startAll(requests: readonly PersistentRequest<unknown>[], options?: Nonblocking): void {
+  const given = checkedOptions('startAll', options, REQUEST);
   const seen = new Set<unknown>();
   const starts = list('startAll', 'requests', requests, (request, name) => {
     if (seen.has(request)) throw stateError('startAll', `"${name}" is listed twice`);
     seen.add(request);
-    return prepare(request, 'startAll', name, options);
+    return prepare(request, 'startAll', name, given);
   });
   for (const start of starts) start();
 }

@@ -1,6 +1,9 @@
+import { checkSurplus } from '../data/options.ts';
+import { printAs } from '../data/printing.ts';
 import { INTERNAL, refuseConstruction } from '../data/resource.ts';
 import { enter } from '../native/gate.ts';
 import { advance, blockOn } from './blocking.ts';
+import { NO_MESSAGE_OPTIONS } from './options.ts';
 import { promiseOf } from './progress.ts';
 import type { Task } from './task.ts';
 
@@ -26,6 +29,7 @@ export class Request<T> implements PromiseLike<T> {
     taskOf = (request) =>
       typeof request === 'object' && request !== null && #task in request ? request.#task : undefined;
     replaceTask = (request, task) => void (request.#task = task);
+    printAs(this.prototype, 'Request', (request) => request.#task.fields());
   }
 
   /** Whether it is known to have ended. Reading this does not call MPI; {@link test} does. */
@@ -39,7 +43,9 @@ export class Request<T> implements PromiseLike<T> {
   }
 
   /** Blocks the thread until it completes. Throws if it failed, or was cancelled. */
-  wait(): T {
+  wait(): T;
+  wait(surplus?: unknown): T {
+    if (surplus !== undefined) checkSurplus('wait', surplus, NO_MESSAGE_OPTIONS);
     if (!this.#task.done) enter('wait');
     return blockOn(this.#task);
   }

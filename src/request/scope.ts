@@ -1,3 +1,5 @@
+import { printAs } from '../data/printing.ts';
+import { describe } from '../native/descriptions.ts';
 import { stateError, wrongType } from '../native/errors.ts';
 import { currentPhase, enter, isInClosure } from '../native/gate.ts';
 import { blockOnAll } from './blocking.ts';
@@ -14,6 +16,11 @@ export class Members {
     if (this.#tasks.push(task) < this.#pruneAt) return;
     this.#tasks = this.#tasks.filter((member) => !member.done || isUnseenFailure(member));
     this.#pruneAt = 256 + 2 * this.#tasks.length;
+  }
+
+  /** The calls that are not known to have ended. */
+  pending(): string[] {
+    return this.#tasks.filter((task) => !task.done).map((task) => describe(task.what));
   }
 
   close(): Task[] {
@@ -41,6 +48,7 @@ export class Scope implements Disposable, AsyncDisposable {
 
   static {
     membersIn = (scope) => (#members in scope ? scope.#members : undefined);
+    printAs(this.prototype, 'Scope', (scope) => ({ open: scope.#members.open, pending: scope.#members.pending() }));
   }
 
   /** Blocks until every request is complete. */

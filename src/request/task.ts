@@ -1,4 +1,4 @@
-import type { Arrival, Description } from '../native/descriptions.ts';
+import { type Arrival, describe, type Description } from '../native/descriptions.ts';
 import { cancelledError } from '../native/errors.ts';
 import { failure } from '../native/failures.ts';
 import { CANCELLED, TEST_SOME } from '../native/layout.ts';
@@ -98,6 +98,14 @@ export class Task<T = unknown> implements Pending {
     if (this.done) listener();
     else if (this.#listener === undefined) this.#listener = listener;
     else (this.#listeners ??= []).push(listener);
+  }
+
+  /** What `console.log` shows of its request. */
+  fields(): { call: string; state: string; result?: unknown; error?: unknown } {
+    const call = describe(this.what);
+    if (!this.done || this.cancelled) return { call, state: this.done ? 'cancelled' : 'pending' };
+    if (this.failed) return { call, state: 'failed', error: this.result };
+    return { call, state: 'done', ...(this.result !== undefined && { result: this.result }) };
   }
 
   /** The result of a task that is done. */

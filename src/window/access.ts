@@ -16,6 +16,7 @@ import { type Access, type AccessKind, callAccess } from '../native/window.ts';
 import type { Request } from '../request/request.ts';
 import { type Nonblocking, startRequest } from '../request/start.ts';
 import { admitAccess } from './epochs.ts';
+import { ACCESS, ACCESS_REQUEST, FETCH, FETCH_REQUEST } from './options.ts';
 import { use, type WindowState } from './state.ts';
 import { type TargetOptions, describeAccess, overlap, placeOf } from './target.ts';
 
@@ -50,7 +51,7 @@ export function oneWay(
   target: unknown,
   options: TargetOptions | undefined,
 ): Access {
-  const place = placeOf(call, options);
+  const place = placeOf(call, options, call === kind ? ACCESS : ACCESS_REQUEST);
   use(call, window);
   const region = regionOf(call, kind === 'get' ? 'into' : 'data', data);
   const code = kind === 'accumulate' ? operationOf(call, op, region.type, false) : OP_NONE;
@@ -74,7 +75,7 @@ export function twoWay<D extends Data>(
   target: unknown,
   options: (TargetOptions & { into?: D }) | undefined,
 ): [Access, D] {
-  const place = placeOf(call, options);
+  const place = placeOf(call, options, call === 'getAccumulate' ? FETCH : FETCH_REQUEST);
   const given = optionsOf(call, options).into;
   const into = given ?? (allocateLike(data, regionOf(call, 'data', data).count) as D);
   use(call, window);

@@ -9,6 +9,7 @@ import { OP_NONE } from '../native/layout.ts';
 import type { TypeInfo } from '../native/typemap.ts';
 import { issue, operationOf } from './access.ts';
 import { admitAccess, flush } from './epochs.ts';
+import { ATOMIC } from './options.ts';
 import { epochError, rankOf, use, type WindowState } from './state.ts';
 import { describeAccess, type ElementOptions, placeOf } from './target.ts';
 
@@ -58,7 +59,7 @@ function exchange(
   given: unknown,
   options: Options,
 ): Element | undefined {
-  const { offset, at } = placeOf(call, options);
+  const { offset, at } = placeOf(call, options, ATOMIC);
   const { into } = optionsOf(call, options);
   use(call, window);
   const { type } = window;

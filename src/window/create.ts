@@ -1,7 +1,8 @@
 // Makes windows. MPI-3.1 §11.2.
 import { useIntra } from '../comm/construct.ts';
 import { kindOfArray, kindOfClass } from '../data/allocate.ts';
-import { flag, integer, optionsOf } from '../data/arguments.ts';
+import { flag, integer } from '../data/arguments.ts';
+import { checkedOptions } from '../data/options.ts';
 import { regionOf } from '../data/region.ts';
 import { type Info, infoEntries } from '../data/strings.ts';
 import { type ArrayConstructor, kindOf, type TypedArray } from '../native/arrays.ts';
@@ -23,6 +24,7 @@ import {
 import { Attachments } from './dynamic.ts';
 import { free, register } from './free.ts';
 import { arrayOver, ownsMemory } from './memory.ts';
+import { DYNAMIC_WINDOW, WINDOW } from './options.ts';
 import { refuseInWorker, type WindowFlavor, WindowState } from './state.ts';
 
 /** The options of the calls that make a window of fixed size. */
@@ -78,7 +80,7 @@ function sized(call: string, window: WindowState, length: number, stated: Length
 /** @internal */
 export function create(given: unknown, array: TypedArray, options: WindowOptions | undefined): WindowState {
   const call = 'Window.create';
-  const { info, lengths } = optionsOf(call, options);
+  const { info, lengths } = checkedOptions(call, options, WINDOW);
   const entries = infoEntries(call, info);
   if (kindOfArray(array) === undefined) throw wrongType(call, 'array', 'a typed array', array);
   refuseInWorker(call);
@@ -108,7 +110,7 @@ export function allocate(
 ): WindowState {
   const shared = flavor === 'shared';
   const call = shared ? 'Window.allocateShared' : 'Window.allocate';
-  const { info, lengths } = optionsOf(call, options);
+  const { info, lengths } = checkedOptions(call, options, WINDOW);
   const entries = infoEntries(call, info);
   const kind = kindOfClass(call, 'type', arrayType);
   const { type } = kind;
@@ -130,7 +132,7 @@ export function createDynamic(
   options: DynamicWindowOptions | undefined,
 ): WindowState {
   const call = 'Window.createDynamic';
-  const { info, trusted } = optionsOf(call, options);
+  const { info, trusted } = checkedOptions(call, options, DYNAMIC_WINDOW);
   const entries = infoEntries(call, info);
   const kind = kindOfClass(call, 'type', arrayType);
   const comm = useIntra(call, given, 'comm');

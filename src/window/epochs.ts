@@ -1,12 +1,14 @@
 // Opens and closes epochs, and refuses what MPI calls erroneous: libraries crash or hang on much of it. MPI-3.1 §11.5.
 import { groupHandle, type Group, makeGroup } from '../comm/group.ts';
-import { flag, integers, optionsOf } from '../data/arguments.ts';
+import { flag, integers } from '../data/arguments.ts';
+import { checkedOptions, type OptionNames } from '../data/options.ts';
 import { kindOf } from '../native/arrays.ts';
 import type { OtherCall } from '../native/descriptions.ts';
 import { rangeError } from '../native/errors.ts';
 import { PROC_NULL } from '../native/layout.ts';
 import { local, mpi } from '../native/mpi.ts';
 import { EPOCH_FLAGS, onWindow, testWindow, windows } from '../native/window.ts';
+import { EPOCH, FENCE, LOCK, POST } from './options.ts';
 import { epochError, rankOf, use, type WindowState } from './state.ts';
 
 /** Promises that let MPI do less work. A false one makes the program erroneous. MPI-3.1 §11.5.5. */
@@ -42,10 +44,13 @@ export type Ranks = Group | ArrayLike<number>;
 type Flag = (typeof EPOCH_FLAGS)[number];
 const bit = (name: Flag): number => 1 << EPOCH_FLAGS.indexOf(name);
 
-function flagsOf(call: string, options: Partial<Record<Flag, boolean>> | undefined, names: readonly Flag[]): number {
+function flagsOf(call: string, options: Partial<Record<Flag, boolean>> | undefined, names: OptionNames): number {
   if (options === undefined) return 0;
-  const given = optionsOf(call, options);
-  return names.reduce((flags, name) => (flag(call, name, given[name], false) ? flags | bit(name) : flags), 0);
+  const given = checkedOptions(call, options, names);
+  return (names.keys as Flag[]).reduce(
+    (flags, name) => (flag(call, name, given[name], false) ? flags | bit(name) : flags),
+    0,
+  );
 }
 
 function described(call: string, window: WindowState, peer?: number): OtherCall {
@@ -88,7 +93,7 @@ export function admitAccess(call: string, window: WindowState, target: number, p
 
 /** @internal */
 export function fence(call: string, window: WindowState, options?: FenceOptions): void {
-  const flags = flagsOf(call, options, ['noStore', 'noPut', 'noPrecede', 'noSucceed']);
+  const flags = flagsOf(call, options, FENCE);
   use(call, window);
   refuse(call, window.epoch !== 'fence' && openAccess(window));
   refuse(call, window.origins !== undefined && EXPOSED);
@@ -109,7 +114,7 @@ function fenceNow(call: string, window: WindowState, flags = 0): void {
 
 /** @internal Gives the rank. */
 export function lock(call: string, window: WindowState, given: unknown, options: LockOptions | undefined): number {
-  const flags = flagsOf(call, options, ['shared', 'noCheck']);
+  const flags = flagsOf(call, options, LOCK);
   use(call, window);
   const target = rankOf(call, 'target', window, given);
   if (window.epoch !== 'lock') refuse(call, openAccess(window));
@@ -133,7 +138,7 @@ export function unlock(call: string, window: WindowState, target: number): void 
 
 /** @internal */
 export function lockAll(call: string, window: WindowState, options: EpochOptions | undefined): void {
-  const flags = flagsOf(call, options, ['noCheck']);
+  const flags = flagsOf(call, options, EPOCH);
   use(call, window);
   refuse(call, openAccess(window) ?? (window.origins !== undefined && EXPOSED));
   mpi.other(described(call, window), () => onWindow(window.handle, 0, flags).windowLockAll());
@@ -195,7 +200,7 @@ function ranksOf(call: string, name: string, window: WindowState, given: unknown
 
 /** @internal */
 export function post(call: string, window: WindowState, given: Ranks, options: PostOptions | undefined): void {
-  const flags = flagsOf(call, options, ['noCheck', 'noStore', 'noPut']);
+  const flags = flagsOf(call, options, POST);
   const origins = ranksOf(call, 'origins', window, given);
   use(call, window);
   refuse(call, window.origins !== undefined && EXPOSED);
@@ -209,7 +214,7 @@ export function post(call: string, window: WindowState, given: Ranks, options: P
 
 /** @internal */
 export function start(call: string, window: WindowState, given: Ranks, options: EpochOptions | undefined): void {
-  const flags = flagsOf(call, options, ['noCheck']);
+  const flags = flagsOf(call, options, EPOCH);
   const targets = ranksOf(call, 'targets', window, given);
   use(call, window);
   refuse(call, openAccess(window));

@@ -1,7 +1,9 @@
+import { checkSurplus } from '../data/options.ts';
 import { INTERNAL, refuseConstruction } from '../data/resource.ts';
 import { wrongType } from '../native/errors.ts';
 import * as epochs from './epochs.ts';
 import type { FenceOptions, LockOptions, EpochOptions, PostOptions, Ranks } from './epochs.ts';
+import { NO_WINDOW_OPTIONS } from './options.ts';
 import * as scopes from './scopes.ts';
 import { rankOf, use, type WindowState } from './state.ts';
 
@@ -40,7 +42,8 @@ export class WindowEpochs {
    * @example
    * win.withFence(() => win.put(edge, next, { offset: 0 }));
    */
-  withFence<R>(body: () => R): R {
+  withFence<R>(body: () => R, ...surplus: []): R {
+    checkSurplus('withFence', surplus.at(0), NO_WINDOW_OPTIONS);
     return scopes.withFence(stateOf('withFence', this), body);
   }
 

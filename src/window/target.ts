@@ -1,6 +1,7 @@
 // Works out what an access reaches in its target, and refuses what would fall outside. MPI-3.1 §11.3.
-import { INT_MAX, integer, optionsOf } from '../data/arguments.ts';
+import { INT_MAX, integer } from '../data/arguments.ts';
 import { type Datatype, typeOf } from '../data/datatype.ts';
+import { checkedOptions, type OptionNames } from '../data/options.ts';
 import { BYTE, sameElements, UINT8 } from '../data/predefined.ts';
 import { bytesIn } from '../data/region.ts';
 import { bufferOf, byteOffsetOf, type TypedArray } from '../native/arrays.ts';
@@ -36,9 +37,9 @@ export interface Place {
 const START: Place = { offset: undefined, at: undefined, datatype: undefined };
 
 /** @internal */
-export function placeOf(call: string, options: TargetOptions | undefined): Place {
+export function placeOf(call: string, options: TargetOptions | undefined, names: OptionNames): Place {
   if (options === undefined) return START;
-  const { offset, at, datatype } = optionsOf(call, options);
+  const { offset, at, datatype } = checkedOptions(call, options, names);
   return { offset, at, datatype };
 }
 

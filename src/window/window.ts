@@ -1,6 +1,7 @@
 import type { Communicator } from '../comm/communicator.ts';
 import type { Group } from '../comm/group.ts';
 import type { ArrayType } from '../data/allocate.ts';
+import { printAs } from '../data/printing.ts';
 import type { Data } from '../data/region.ts';
 import { INTERNAL } from '../data/resource.ts';
 import { cString, type Info, infoEntries, infoObject } from '../data/strings.ts';
@@ -35,6 +36,21 @@ export type WindowData<T extends TypedArray> = T extends Uint8Array ? Data : T |
  * win.withFence(() => win.put(Float64Array.of(x), 0, { offset: world.rank }));
  */
 export class Window<T extends TypedArray> extends WindowEpochs implements Disposable {
+  static {
+    printAs(this.prototype, 'Window', (window) => {
+      const { label, flavor, comm, type, lengths, epoch, freed } = stateOf('inspect', window);
+      const access = epoch === 'fenced' ? 'fence' : epoch;
+      return {
+        name: label,
+        flavor,
+        type: type.name,
+        rank: comm.rank,
+        lengths,
+        ...(freed ? { freed } : { epoch: access }),
+      };
+    });
+  }
+
   /** A window of `length` zeroes in MPI's own memory, which is the fastest kind. Every rank calls it. MPI-3.1 §11.2.2. */
   static allocate<T extends TypedArray>(
     comm: Communicator,

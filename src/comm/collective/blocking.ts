@@ -1,9 +1,11 @@
-import { optionsOf } from '../../data/arguments.ts';
 import type { Operation } from '../../data/op.ts';
+import { checkedOptions, checkSurplus } from '../../data/options.ts';
 import type { Partition } from '../../data/partition.ts';
 import type { Data, Matching } from '../../data/region.ts';
 import type { Gathered, Scalar, Widen } from '../../data/scalar.ts';
+import { NO_MESSAGE_OPTIONS } from '../../request/options.ts';
 import { use } from '../base.ts';
+import { INTO } from '../options.ts';
 import { tryAllreduce, tryBarrier, tryBcast, tryNumberAllreduce } from '../plain.ts';
 import { PointToPoint } from '../point-to-point.ts';
 import { alltoall, alltoallv, alltoallw } from './alltoall.ts';
@@ -27,7 +29,8 @@ export class Collectives extends PointToPoint {
   bcast<T extends Data>(buffer: T, root: number): T;
   /** Gives the root's value. The other ranks pass any value of the same type. */
   bcast<S extends Scalar>(value: S, root: number): Widen<S>;
-  bcast(buffer: unknown, root: number): unknown {
+  bcast(buffer: unknown, root: number, surplus?: unknown): unknown {
+    if (surplus !== undefined) checkSurplus('bcast', surplus, NO_MESSAGE_OPTIONS);
     if (tryBcast(use('bcast', this), buffer, root)) return buffer;
     return run(bcast(blocking('bcast', this), buffer, root));
   }
@@ -129,7 +132,7 @@ export class Collectives extends PointToPoint {
   allreduce<S extends Scalar>(value: S, op: Operation): Widen<S>;
   allreduce(data: unknown, op: Operation, options?: Into<unknown>): unknown {
     const comm = use('allreduce', this);
-    const into = options === undefined ? undefined : optionsOf('allreduce', options).into;
+    const into = options === undefined ? undefined : checkedOptions('allreduce', options, INTO).into;
     const number = into === undefined && typeof data === 'number' ? tryNumberAllreduce(comm, data, op) : undefined;
     if (number !== undefined) return number;
     if (into !== undefined && tryAllreduce(comm, data, op, into)) return into;

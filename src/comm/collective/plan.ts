@@ -1,6 +1,7 @@
 // A collective, worked out once from its arguments, and the three ways to run it.
 import { allocateLike, copyOut, kindOfArray } from '../../data/allocate.ts';
-import { INT_MAX, optionsOf } from '../../data/arguments.ts';
+import { INT_MAX } from '../../data/arguments.ts';
+import { checkedOptions } from '../../data/options.ts';
 import { type Data, NOTHING, regionOf } from '../../data/region.ts';
 import { INTERNAL } from '../../data/resource.ts';
 import {
@@ -19,11 +20,13 @@ import { rangeError, typeError } from '../../native/errors.ts';
 import { unsupported } from '../../native/failures.ts';
 import * as L from '../../native/layout.ts';
 import { mpi } from '../../native/mpi.ts';
+import { REQUEST } from '../../request/options.ts';
 import { PersistentRequest } from '../../request/persistent.ts';
 import type { Request } from '../../request/request.ts';
 import { type Nonblocking, startRequest } from '../../request/start.ts';
 import { use } from '../base.ts';
 import { rootOf } from '../envelope.ts';
+import { INTO, INTO_REQUEST } from '../options.ts';
 
 /** Where a collective puts its result. */
 export interface Into<T> {
@@ -61,7 +64,8 @@ export class Plan implements Collective {
   }
 
   intoOf(options: Into<unknown> | undefined): unknown {
-    return options === undefined ? undefined : optionsOf(this.call, options).into;
+    if (options === undefined) return undefined;
+    return checkedOptions(this.call, options, this.form === L.BLOCKING ? INTO : INTO_REQUEST).into;
   }
 
   /** Sets the root, and tells whether this rank is it. */
@@ -129,6 +133,13 @@ function forwards(plan: Plan): Plan {
   throw rangeError(plan.call, 'a datatype with a negative extent works only in sends, receives and bcast');
 }
 
+// The options of the other kinds have been checked on the way to their `into`.
+function ownerOptions({ call, kind }: Plan, options: Nonblocking | undefined): Nonblocking | undefined {
+  return options !== undefined && (kind === L.BARRIER || kind === L.BCAST)
+    ? checkedOptions(call, options, REQUEST)
+    : options;
+}
+
 function resultOf<T>(plan: Plan): T {
   return (plan.read === undefined ? plan.result : plan.read(plan.recv)) as T;
 }
@@ -158,10 +169,10 @@ export function run<T>(plan: Plan): T {
 
 /** @internal */
 export function start<T>(plan: Plan, options: Nonblocking | undefined): Request<T> {
-  return startRequest(forwards(plan), options, resultOf<T>);
+  return startRequest(forwards(plan), ownerOptions(plan, options), resultOf<T>);
 }
 
 /** @internal */
 export function prepare<T>(plan: Plan, options: Nonblocking | undefined): PersistentRequest<T> {
-  return new PersistentRequest(INTERNAL, forwards(plan), options, resultOf<T>);
+  return new PersistentRequest(INTERNAL, forwards(plan), ownerOptions(plan, options), resultOf<T>);
 }

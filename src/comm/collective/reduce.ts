@@ -50,6 +50,8 @@ export function reduce(plan: Plan, data: unknown, op: unknown, root: number, opt
   if (plan.setRoot(root)) combineAll(plan, L.REDUCE, data, op, options);
   else {
     plan.kind = L.REDUCE;
+    // Only the root's counts, but a mistake in the options shows on every rank.
+    plan.intoOf(options);
     plan.send = plan.operand(data);
     plan.op = reductionOf(plan.call, op, plan.send.type);
     plan.recv = emptyRegion(plan.send.type);

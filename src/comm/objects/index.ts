@@ -1,10 +1,14 @@
+import { checkedOptions, checkSurplus } from '../../data/options.ts';
+import { printAs } from '../../data/printing.ts';
 import { enter } from '../../native/gate.ts';
+import { NO_MESSAGE_OPTIONS } from '../../request/options.ts';
 import type { Request } from '../../request/request.ts';
 import type { Nonblocking } from '../../request/start.ts';
 import { type CommunicatorBase, use } from '../base.ts';
 import { useIntra } from '../construct.ts';
 import type { Tagged } from '../envelope.ts';
 import { describeProbe, type Message } from '../message.ts';
+import { SEND, SEND_REQUEST, TAGGED, TAGGED_REQUEST } from '../options.ts';
 import type { ExchangeOptions } from '../receive.ts';
 import type { SendOptions } from '../send.ts';
 import { type Codec, codecOf } from './codec.ts';
@@ -37,6 +41,13 @@ export class Objects {
     this.#codec = codec;
   }
 
+  static {
+    printAs(this.prototype, 'Objects', (objects) => ({
+      comm: objects.#comm,
+      ...(objects.#codec && { codec: 'custom' }),
+    }));
+  }
+
   /**
    * The same calls with another encoding. A point-to-point message is then exactly the codec's bytes, so the other
    * rank can be written in any language. The collectives still need tsmpi on every rank.
@@ -54,18 +65,21 @@ export class Objects {
   /** Sends a value as one MPI message. Like any blocking send, it may wait for the receiver. */
   send(value: unknown, dest: number, options?: SendOptions): void {
     const call = 'objects.send';
+    checkedOptions(call, options, SEND);
     sendObject(call, use(call, this.#comm), this.#codec, value, dest, options);
   }
 
   /** Receives a value. `source` defaults to ANY_SOURCE. `T` is the caller's claim, and is not checked. */
   recv<T = unknown>(source?: number, options?: Tagged): ReceivedObject<T> {
     const call = 'objects.recv';
+    checkedOptions(call, options, TAGGED);
     return receiveObject(describeProbe(call, use(call, this.#comm), source, options, true), this.#codec);
   }
 
   /** Starts to send a value. It is copied at once, so it may be changed as soon as this returns. */
   isend(value: unknown, dest: number, options?: SendOptions & Nonblocking): Request<void> {
     const call = 'objects.isend';
+    checkedOptions(call, options, SEND_REQUEST);
     return startSend(call, use(call, this.#comm), this.#codec, value, dest, options);
   }
 
@@ -75,6 +89,7 @@ export class Objects {
    */
   irecv<T = unknown>(source?: number, options?: Tagged & Nonblocking): Request<ReceivedObject<T>> {
     const call = 'objects.irecv';
+    checkedOptions(call, options, TAGGED_REQUEST);
     return startReceive(describeProbe(call, use(call, this.#comm), source, options, true), this.#codec, options);
   }
 
@@ -96,50 +111,51 @@ export class Objects {
     return readMessage(call, this.#codec, message);
   }
 
-  #collective(call: string, begin = use): ObjectCollective {
+  #collective(call: string, [surplus]: readonly unknown[], begin = use): ObjectCollective {
+    checkSurplus(call, surplus, NO_MESSAGE_OPTIONS);
     return new ObjectCollective(call, begin(call, this.#comm), this.#codec);
   }
 
   /** Gives every rank a copy of the root's value. The other ranks pass undefined. */
-  bcast<T>(value: T | undefined, root: number): T {
-    return this.#collective('objects.bcast').bcast(value, root) as T;
+  bcast<T>(value: T | undefined, root: number, ...surplus: []): T {
+    return this.#collective('objects.bcast', surplus).bcast(value, root) as T;
   }
 
   /** Gives the root every rank's value in rank order, and the others undefined. */
-  gather<T>(value: T, root: number): T[] | undefined {
-    return this.#collective('objects.gather').gather(value, root) as T[] | undefined;
+  gather<T>(value: T, root: number, ...surplus: []): T[] | undefined {
+    return this.#collective('objects.gather', surplus).gather(value, root) as T[] | undefined;
   }
 
   /** Gives rank `i` the root's `values[i]`. The other ranks pass undefined. */
-  scatter<T>(values: readonly T[] | undefined, root: number): T {
-    return this.#collective('objects.scatter').scatter(values, root) as T;
+  scatter<T>(values: readonly T[] | undefined, root: number, ...surplus: []): T {
+    return this.#collective('objects.scatter', surplus).scatter(values, root) as T;
   }
 
   /** Gives every rank every rank's value, in rank order. */
-  allgather<T>(value: T): T[] {
-    return [...this.#collective('objects.allgather').allgather(value)] as T[];
+  allgather<T>(value: T, ...surplus: []): T[] {
+    return [...this.#collective('objects.allgather', surplus).allgather(value)] as T[];
   }
 
   /** Sends `values[i]` to rank `i`, and gives the values received, in rank order. */
-  alltoall<T>(values: readonly T[]): T[] {
-    return [...this.#collective('objects.alltoall').alltoall(values)] as T[];
+  alltoall<T>(values: readonly T[], ...surplus: []): T[] {
+    return [...this.#collective('objects.alltoall', surplus).alltoall(values)] as T[];
   }
 
   /**
    * Gives the root the values of all ranks, combined from left to right in rank order, and the others undefined.
    * `combine` runs on the root and gets copies, which it may change.
    */
-  reduce<T>(value: T, combine: (left: T, right: T) => T, root: number): T | undefined {
-    return this.#collective('objects.reduce').reduce(value, combine as never, root) as T | undefined;
+  reduce<T>(value: T, combine: (left: T, right: T) => T, root: number, ...surplus: []): T | undefined {
+    return this.#collective('objects.reduce', surplus).reduce(value, combine as never, root) as T | undefined;
   }
 
   /** As {@link reduce}, but every rank gets the result. `combine` runs on rank 0. */
-  allreduce<T>(value: T, combine: (left: T, right: T) => T): T {
-    return this.#collective('objects.allreduce').allreduce(value, combine as never) as T;
+  allreduce<T>(value: T, combine: (left: T, right: T) => T, ...surplus: []): T {
+    return this.#collective('objects.allreduce', surplus).allreduce(value, combine as never) as T;
   }
 
   /** Gives rank `i` the values of ranks 0 to `i`, combined. `combine` runs on rank 0. */
-  scan<T>(value: T, combine: (left: T, right: T) => T): T {
-    return this.#collective('objects.scan', useIntra).scan(value, combine as never) as T;
+  scan<T>(value: T, combine: (left: T, right: T) => T, ...surplus: []): T {
+    return this.#collective('objects.scan', surplus, useIntra).scan(value, combine as never) as T;
   }
 }

@@ -1,5 +1,4 @@
 // Point-to-point transfers of objects. Each is one MPI message, so it matches and keeps its order like any other.
-import { optionsOf } from '../../data/arguments.ts';
 import type { CommInfo, Probe, Transfer } from '../../native/descriptions.ts';
 import { wrongType } from '../../native/errors.ts';
 import { NO_HANDLE, PROC_NULL, RECEIVE_MATCHED, SEND_STANDARD, TEST_SOME } from '../../native/layout.ts';
@@ -9,9 +8,9 @@ import { blockOn, runBackground, startBriefly } from '../../request/blocking.ts'
 import type { Request } from '../../request/request.ts';
 import { driveRequest, type Nonblocking, startRequest, startTask } from '../../request/start.ts';
 import type { Driver, Task } from '../../request/task.ts';
-import { destOf, recvTagOf, sendTagOf, type Status } from '../envelope.ts';
+import { destOf, type Status } from '../envelope.ts';
 import { describeProbe, type Message, probeUntilFound } from '../message.ts';
-import { type ExchangeOptions, receive } from '../receive.ts';
+import { type ExchangeOptions, receive, tagsOf } from '../receive.ts';
 import { describeSend, send, type SendOptions } from '../send.ts';
 import { type Codec, read, write } from './codec.ts';
 import { Inbox, type Place, type Waiter } from './inbox.ts';
@@ -109,10 +108,10 @@ export function exchangeObjects<T>(
   source: number,
   options: ExchangeOptions | undefined,
 ): ReceivedObject<T> {
-  const { sendTag, recvTag } = optionsOf(call, options);
-  const what = describeProbe(call, comm, source, { tag: recvTagOf(call, recvTag, 'recvTag') }, true);
+  const { sendTag, recvTag } = tagsOf(call, options);
+  const what = describeProbe(call, comm, source, { tag: recvTag }, true);
   const scratch = encoded(call, codec, value);
-  const outgoing = { ...sending(call, comm, scratch, dest), tag: sendTagOf(call, sendTag, 'sendTag') };
+  const outgoing = { ...sending(call, comm, scratch, dest), tag: sendTag };
   return receiveObject(
     what,
     codec,

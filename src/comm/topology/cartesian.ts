@@ -1,9 +1,10 @@
 import { INT_MIN, integer, integers, withLength } from '../../data/arguments.ts';
+import { printAs } from '../../data/printing.ts';
 import { type INTERNAL, refuseConstruction } from '../../data/resource.ts';
 import type { CommInfo } from '../../native/descriptions.ts';
 import { rangeError } from '../../native/errors.ts';
 import { PROC_NULL } from '../../native/layout.ts';
-import { use } from '../base.ts';
+import { commFields, use } from '../base.ts';
 import { makeComm, registerClass } from '../wrap.ts';
 import { flagsOf } from './create.ts';
 import { TopologyCommunicator } from './neighborhood.ts';
@@ -44,6 +45,12 @@ export class CartesianCommunicator extends TopologyCommunicator {
     this.dims = Object.freeze(dims);
     this.periodic = Object.freeze(periodic.map(Boolean));
     this.coords = Object.freeze(coords);
+  }
+
+  static {
+    printAs(this.prototype, 'CartesianCommunicator', (grid) =>
+      commFields(grid, { dims: grid.dims, periodic: grid.periodic, coords: grid.coords }),
+    );
   }
 
   /** The rank at `coords`. They wrap around along periodic dimensions, and must lie on the grid along the others. */

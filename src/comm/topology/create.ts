@@ -1,11 +1,13 @@
 // Making communicators with a topology. MPI-3.1 §7.5.
-import { flag, integer, integers, list, optionsOf, withLength } from '../../data/arguments.ts';
+import { flag, integer, integers, list, withLength } from '../../data/arguments.ts';
+import { checkedOptions } from '../../data/options.ts';
 import { type Info, infoEntries } from '../../data/strings.ts';
 import type { CommInfo } from '../../native/descriptions.ts';
 import { rangeError, typeError } from '../../native/errors.ts';
 import { enter } from '../../native/gate.ts';
 import { local } from '../../native/mpi.ts';
 import type { CommunicatorBase } from '../base.ts';
+import { ADJACENT, CARTESIAN, DIST_GRAPH, GRAPH } from '../options.ts';
 import { makeComm } from '../wrap.ts';
 
 /** A grid of ranks. */
@@ -94,7 +96,7 @@ export function flagsOf(call: string, name: string, value: unknown, dimensions: 
 /** @internal */
 export function cartesian<C extends CommunicatorBase>(comm: CommInfo, options: CartesianOptions): C | undefined {
   const call = 'cartesian';
-  const given = optionsOf(call, options);
+  const given = checkedOptions(call, options, CARTESIAN);
   let dims = dimsOf(call, given.dims);
   const periodic = flagsOf(call, 'periodic', given.periodic ?? dims.map(() => false), dims.length);
   const reorder = flag(call, 'reorder', given.reorder, false);
@@ -108,7 +110,7 @@ export function cartesian<C extends CommunicatorBase>(comm: CommInfo, options: C
 /** @internal */
 export function graph<C extends CommunicatorBase>(comm: CommInfo, options: GraphOptions): C | undefined {
   const call = 'graph';
-  const given = optionsOf(call, options);
+  const given = checkedOptions(call, options, GRAPH);
   const rows = list(call, 'neighbors', given.neighbors, (row) => row);
   integer(call, 'neighbors.length', rows.length, 1, comm.size);
   const neighbors = rows.map((row, i) => integers(call, `neighbors[${i}]`, row, 0, rows.length - 1));
@@ -125,7 +127,7 @@ function weightsOf(call: string, name: string, weights: unknown, edges: number):
 /** @internal */
 export function distGraphAdjacent<C extends CommunicatorBase>(comm: CommInfo, options: AdjacentOptions): C {
   const call = 'distGraphAdjacent';
-  const given = optionsOf(call, options);
+  const given = checkedOptions(call, options, ADJACENT);
   const sources = integers(call, 'sources', given.sources, 0, comm.size - 1);
   const destinations = integers(call, 'destinations', given.destinations, 0, comm.size - 1);
   const inWeights = weightsOf(call, 'sourceWeights', given.sourceWeights, sources.length);
@@ -142,7 +144,7 @@ export function distGraphAdjacent<C extends CommunicatorBase>(comm: CommInfo, op
 /** @internal */
 export function distGraph<C extends CommunicatorBase>(comm: CommInfo, options: DistGraphOptions): C {
   const call = 'distGraph';
-  const given = optionsOf(call, options);
+  const given = checkedOptions(call, options, DIST_GRAPH);
   const edges = list(call, 'edges', given.edges, (edge, name) =>
     withLength(call, name, integers(call, name, edge, 0, comm.size - 1), 2, 'end'),
   );

@@ -1,9 +1,10 @@
 import { integer } from '../../data/arguments.ts';
+import { printAs } from '../../data/printing.ts';
 import { type INTERNAL, refuseConstruction } from '../../data/resource.ts';
 import type { CommInfo } from '../../native/descriptions.ts';
 import { stateError } from '../../native/errors.ts';
 import { local } from '../../native/mpi.ts';
-import { use } from '../base.ts';
+import { commFields, use } from '../base.ts';
 import { registerClass } from '../wrap.ts';
 import { TopologyCommunicator } from './neighborhood.ts';
 
@@ -37,6 +38,12 @@ export class GraphCommunicator extends TopologyCommunicator {
     this.distributed = distributed;
     this.sourceWeights = Object.freeze(lists[2]);
     this.destinationWeights = Object.freeze(lists[3]);
+  }
+
+  static {
+    printAs(this.prototype, 'GraphCommunicator', (graph) =>
+      commFields(graph, { sources: graph.sources, destinations: graph.destinations }),
+    );
   }
 
   /** The neighbours of any rank, in a graph that is not distributed. */
