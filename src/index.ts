@@ -58,6 +58,8 @@ export { MpiError } from './native/errors.ts';
 export type { ThreadLevel } from './native/start.ts';
 export {
   type Completion,
+  remaining,
+  type RequestEntry,
   type Results,
   testAll,
   testAny,

@@ -68,14 +68,12 @@ export class Group implements Disposable {
     const top = this.#state.size - 1;
     return list(call, 'ranges', ranges, (range, name) => {
       const parts = withLength(call, name, integers(call, name, range, -0x7fffffff), 3, 'of first, last and stride');
-      const [first, last, stride] = [
-        integer(call, `${name}[0]`, parts[0], 0, top),
-        integer(call, `${name}[1]`, parts[1], 0, top),
-        parts[2],
-      ];
+      const [first, last, stride] = [integer(call, `${name}[0]`, parts[0], 0, top), parts[1], parts[2]];
       const steps = Math.floor((last - first) / stride);
       if (stride === 0 || steps < 0)
         throw rangeError(call, `"${name}" has a stride of ${stride}, which does not lead from ${first} to ${last}`);
+      // `last` is only a bound, and need not be a rank.
+      integer(call, `the last rank of ${name}`, first + steps * stride, 0, top);
       return Array.from({ length: steps + 1 }, (_, i) => first + i * stride);
     }).flat();
   }

@@ -1,13 +1,19 @@
 // Probing, and receiving messages of unknown length. MPI-3.1 §3.8.
 import { type ArrayType, copyOut, kindOfClass } from '../data/allocate.ts';
-import { optionsOf } from '../data/arguments.ts';
 import { Datatype, typeOf } from '../data/datatype.ts';
 import { checkedOptions } from '../data/options.ts';
 import { printAs } from '../data/printing.ts';
 import { type Fields, isRecordType, type RecordArray, type RecordOf, type RecordType } from '../data/record.ts';
 import { bytesIn, type Data, regionOf } from '../data/region.ts';
 import type { TypedArray } from '../native/arrays.ts';
-import { type CommInfo, describe, type Probe, type Region, type Transfer } from '../native/descriptions.ts';
+import {
+  type Arrival,
+  type CommInfo,
+  describe,
+  type Probe,
+  type Region,
+  type Transfer,
+} from '../native/descriptions.ts';
 import { stateError } from '../native/errors.ts';
 import { truncationError } from '../native/failures.ts';
 import { enter } from '../native/gate.ts';
@@ -15,20 +21,24 @@ import { RECEIVE_MATCHED } from '../native/layout.ts';
 import { mpi } from '../native/mpi.ts';
 import type { Match } from '../native/transfer.ts';
 import type { TypeInfo } from '../native/typemap.ts';
-import { polling, runBackground } from '../request/blocking.ts';
+import { blockOn, polling, runBackground, startBriefly } from '../request/blocking.ts';
 import { REQUEST } from '../request/options.ts';
 import type { Request } from '../request/request.ts';
 import { driveRequest, type Nonblocking, ownersOf, startRequest } from '../request/start.ts';
 import { recvTagOf, sourceOf, type Status, type Tagged } from './envelope.ts';
+import { Inbox } from './inbox.ts';
 import { MESSAGES } from './options.ts';
-import { countOf, receive, received, type Received } from './receive.ts';
+import { countOf, elementsOf, type ExchangeOptions, receive, received, type Received, tagsOf } from './receive.ts';
+import { describeSend } from './send.ts';
 
 /** A message that is waiting to be received. */
 export interface Probed extends Status {
   /** Its length in bytes. */
   readonly byteLength: number;
-  /** Its length in elements of a type. Throws if that is not a whole number. */
+  /** Its length in items of a type. Throws if that is not a whole number. */
   count(type: ArrayType<TypedArray> | Datatype | RecordType): number;
+  /** Its length in the basic elements that a type is made of, even if it ends inside an item. MPI-3.1 §4.1.11. */
+  elements(type: ArrayType<TypedArray> | Datatype | RecordType): number;
 }
 
 /** A message taken by a matched probe: received once, by its holder alone. */
@@ -41,6 +51,8 @@ export interface Message extends Probed {
   recv<T extends Data>(into: T): Received<T>;
   /** Starts to receive it into a new array. */
   irecv<T extends TypedArray>(type: ArrayType<T>, options?: Nonblocking): Request<Received<T>>;
+  /** Starts to receive it into a new array of records. */
+  irecv<F extends Fields>(type: RecordType<F>, options?: Nonblocking): Request<Received<RecordArray<RecordOf<F>>>>;
   /** Starts to receive it into a buffer. */
   irecv<T extends Data>(into: T, options?: Nonblocking): Request<Received<T>>;
 }
@@ -50,9 +62,14 @@ export function isTypeArgument(target: unknown): boolean {
   return typeof target === 'function' || (!ArrayBuffer.isView(target) && isRecordType(target));
 }
 
-function itemTypeOf(call: string, type: unknown): TypeInfo {
+/** @internal The datatype of the items that a type argument stands for. */
+export function itemTypeOf(call: string, type: unknown): TypeInfo {
   if (type instanceof Datatype) return typeOf(call, 'type', type);
   return isRecordType(type) ? typeOf(call, 'type', type.datatype) : kindOfClass(call, 'type', type).type;
+}
+
+function arrivalOf({ source, tag, byteLength }: Probed): Arrival {
+  return { source, tag, bytes: byteLength };
 }
 
 class ProbedMessage implements Probed {
@@ -67,7 +84,11 @@ class ProbedMessage implements Probed {
   }
 
   count(type: unknown): number {
-    return countOf('count', itemTypeOf('count', type), { source: this.source, tag: this.tag, bytes: this.byteLength });
+    return countOf('count', itemTypeOf('count', type), arrivalOf(this));
+  }
+
+  elements(type: unknown): number {
+    return elementsOf('elements', itemTypeOf('elements', type), arrivalOf(this));
   }
 }
 
@@ -85,7 +106,7 @@ export function describeMatched(call: string, comm: CommInfo, match: Match, targ
   }
   const transfer = matched(call, comm, match, regionOf(call, 'into', data), data);
   if (match.bytes > bytesIn(transfer.region)) throw truncationError(transfer, match);
-  countOf(call, transfer.region.type, match);
+  elementsOf(call, transfer.region.type, match);
   return transfer;
 }
 
@@ -119,15 +140,15 @@ class MatchedMessage extends ProbedMessage {
     return result;
   }
 
-  recv(target: unknown): Received<unknown> {
-    return this.#once('recv', (match) => receiveMatched('recv', this.#comm, match, target));
+  recv(into: unknown): Received<unknown> {
+    return this.#once('recv', (match) => receiveMatched('recv', this.#comm, match, into));
   }
 
   // The message has won the race with any signal, so only the scope counts.
-  irecv(target: unknown, options?: Nonblocking): Request<Received<unknown>> {
+  irecv(into: unknown, options?: Nonblocking): Request<Received<unknown>> {
     const { scope } = checkedOptions('irecv', options, REQUEST);
     return this.#once('irecv', (match) =>
-      startRequest(describeMatched('irecv', this.#comm, match, target), { scope }, received),
+      startRequest(describeMatched('irecv', this.#comm, match, into), { scope }, received),
     );
   }
 }
@@ -140,14 +161,19 @@ export function describeProbe(
   options: Tagged | undefined,
   take: boolean,
 ): Probe {
-  const tag = recvTagOf(call, optionsOf(call, options).tag);
+  const tag = recvTagOf(call, options?.tag);
   return { family: 'probe', call, comm, peer: sourceOf(call, comm, source), tag, take };
 }
 
 /** @internal A message if there is one. Receives that were posted earlier and need polling go first. */
 export function probeOnce(what: Probe): Match | undefined {
   runBackground();
-  return mpi.probe(what, false);
+  const inbox = Inbox.ifAhead(what);
+  if (inbox === undefined) return mpi.probe(what, false);
+  // A message may have come since they looked.
+  const seen = mpi.probe({ ...what, take: false }, false);
+  if (seen === undefined || inbox.wants(seen)) return undefined;
+  return what.take ? mpi.probe({ ...what, peer: seen.source, tag: seen.tag }, false) : seen;
 }
 
 /** @internal Blocks until there is a message. */
@@ -181,6 +207,28 @@ export function receiveAllocating<T>(what: Probe, type: unknown): Received<T> {
   return receiveMatched(call, comm, match, type);
 }
 
+/** @internal A `sendrecv` that receives into a new array. */
+export function exchangeAllocating<T>(
+  comm: CommInfo,
+  data: unknown,
+  dest: number,
+  type: unknown,
+  source: number,
+  options: ExchangeOptions | undefined,
+): Received<T> {
+  const call = 'sendrecv';
+  const { sendTag, recvTag } = tagsOf(call, options);
+  itemTypeOf(call, type);
+  const what = describeProbe(call, comm, source, { tag: recvTag }, true);
+  const outgoing = describeSend(call, comm, data, dest, { tag: sendTag });
+  const sending = startBriefly(outgoing);
+  try {
+    return receiveAllocating(what, type);
+  } finally {
+    blockOn(sending);
+  }
+}
+
 function nextMessage(what: Probe, signal: AbortSignal | undefined): Request<Message> {
   return driveRequest(what, { signal }, (task) => {
     task.driver = {
@@ -188,7 +236,7 @@ function nextMessage(what: Probe, signal: AbortSignal | undefined): Request<Mess
         try {
           // Freeing the communicator ends the iteration.
           if (what.comm.freed) return task.resolve(undefined as never);
-          const match = mpi.probe(what, false);
+          const match = probeOnce(what);
           if (match !== undefined) task.resolve(taken(what.comm, match));
         } catch (error) {
           task.reject(error);

@@ -7,6 +7,7 @@ import { checkFrame, frame } from '../native/frame.ts';
 import * as L from '../native/layout.ts';
 import { pin } from '../native/pin.ts';
 import { mayBePlain, plainReceive, plainSend } from '../native/plain.ts';
+import { backlog } from '../request/blocking.ts';
 import type { Request } from '../request/request.ts';
 import { membersOf } from '../request/scope.ts';
 import { adoptRequest, sentRequest } from '../request/start.ts';
@@ -59,7 +60,7 @@ export function tryIrecv<T>(
   if (type === undefined || !mayBePlain(comm) || !isSource(comm, source) || !isRecvTag(tag)) return undefined;
   const array = into as TypedArray;
   const count = lengthOf(array);
-  if (count === 0) return undefined;
+  if (count === 0 || backlog.length > 0) return undefined;
   const members = scope === undefined ? undefined : membersOf('irecv', scope);
   pin('irecv', array);
   const ok = plainReceive(comm, array, type, count, source, tag, L.NONBLOCKING);

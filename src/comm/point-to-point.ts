@@ -11,6 +11,7 @@ import { CommunicatorBase, use } from './base.ts';
 import type { Tagged } from './envelope.ts';
 import {
   describeProbe,
+  exchangeAllocating,
   isTypeArgument,
   type Message,
   messages,
@@ -25,7 +26,8 @@ import { SEND, SEND_REQUEST, TAGGED, TAGGED_REQUEST } from './options.ts';
 import { type PartitionedReceive, type PartitionedSend, precvInit, psendInit } from './partitioned.ts';
 import { tryReceive, trySend } from './plain.ts';
 import { tryIrecv, tryIsend } from './plain-requests.ts';
-import { describeReceive, type ExchangeOptions, irecv, receive, received, type Received, sendrecv } from './receive.ts';
+import { describeReceive, type ExchangeOptions, receive, received, type Received, sendrecv } from './receive.ts';
+import { irecv } from './reception.ts';
 import { describeSend, isend, send, type SendOptions } from './send.ts';
 
 /** A communicator's calls between two ranks. MPI-3.1 §3. */
@@ -59,18 +61,43 @@ export class PointToPoint extends CommunicatorBase {
   recv<F extends Fields>(type: RecordType<F>, source?: number, options?: Tagged): Received<RecordArray<RecordOf<F>>>;
   /** Receives into a buffer. A shorter message fills its start, and a longer one throws MPI_ERR_TRUNCATE. */
   recv<T extends Data>(into: T, source?: number, options?: Tagged): Received<T>;
-  recv(target: unknown, source?: number, options?: Tagged): Received<unknown> {
+  recv(into: unknown, source?: number, options?: Tagged): Received<unknown> {
     const comm = use('recv', this);
     const tag = options === undefined ? undefined : checkedOptions('recv', options, TAGGED).tag;
-    const plain = tryReceive(comm, target, source, tag);
+    const plain = tryReceive(comm, into, source, tag);
     if (plain !== undefined) return plain;
-    if (isTypeArgument(target)) return receiveAllocating(describeProbe('recv', comm, source, { tag }, true), target);
-    return receive(describeReceive('recv', comm, target, source, { tag }));
+    if (isTypeArgument(into)) return receiveAllocating(describeProbe('recv', comm, source, { tag }, true), into);
+    return receive(describeReceive('recv', comm, into, source, { tag }));
   }
 
-  /** Sends and receives at once, so that a ring or a shift cannot deadlock. MPI-3.1 §3.10. */
-  sendrecv<T extends Data>(data: Data, dest: number, into: T, source: number, options?: ExchangeOptions): Received<T> {
-    return sendrecv('sendrecv', use('sendrecv', this), data, dest, into, source, options, false);
+  /**
+   * Sends, and receives a message of any length into a new array, so that a ring or a shift cannot deadlock.
+   * MPI-3.1 §3.10.
+   *
+   * @example
+   * const { data } = world.sendrecv(leaving, right, Float64Array, left);
+   */
+  sendrecv<T extends TypedArray>(
+    data: Data,
+    dest: number,
+    type: ArrayType<T>,
+    source: number,
+    options?: ExchangeOptions,
+  ): Received<T>;
+  /** Sends, and receives into a new array of records. */
+  sendrecv<F extends Fields>(
+    data: Data,
+    dest: number,
+    type: RecordType<F>,
+    source: number,
+    options?: ExchangeOptions,
+  ): Received<RecordArray<RecordOf<F>>>;
+  /** Sends, and receives into a buffer. */
+  sendrecv<T extends Data>(data: Data, dest: number, into: T, source: number, options?: ExchangeOptions): Received<T>;
+  sendrecv(data: Data, dest: number, into: unknown, source: number, options?: ExchangeOptions): Received<unknown> {
+    const comm = use('sendrecv', this);
+    if (isTypeArgument(into)) return exchangeAllocating(comm, data, dest, into, source, options);
+    return sendrecv('sendrecv', comm, data, dest, into, source, options, false);
   }
 
   /** Sends `buffer`, and receives into it. MPI-3.1 §3.10. */
@@ -87,10 +114,27 @@ export class PointToPoint extends CommunicatorBase {
     return plain ?? isend(comm, data, dest, { tag, mode, scope, signal });
   }
 
+  /**
+   * Starts to receive a message of any length into a new array. MPI cannot post such a receive, so waits and blocking
+   * point-to-point calls keep it moving. A blocking collective does not: complete it first if its sender must finish a
+   * large send to reach that collective.
+   */
+  irecv<T extends TypedArray>(
+    type: ArrayType<T>,
+    source?: number,
+    options?: Tagged & Nonblocking,
+  ): Request<Received<T>>;
+  /** Starts to receive a message of any length into a new array of records. */
+  irecv<F extends Fields>(
+    type: RecordType<F>,
+    source?: number,
+    options?: Tagged & Nonblocking,
+  ): Request<Received<RecordArray<RecordOf<F>>>>;
   /** Starts a receive. Do not use `into` until the request completes. MPI-3.1 §3.7.2. */
-  irecv<T extends Data>(into: T, source?: number, options?: Tagged & Nonblocking): Request<Received<T>> {
+  irecv<T extends Data>(into: T, source?: number, options?: Tagged & Nonblocking): Request<Received<T>>;
+  irecv(into: unknown, source?: number, options?: Tagged & Nonblocking): Request<Received<unknown>> {
     const comm = use('irecv', this);
-    if (options === undefined) return tryIrecv(comm, into, source) ?? irecv(comm, into, source, undefined);
+    if (options === undefined) return tryIrecv(comm, into, source) ?? irecv(comm, into, source, {});
     const { tag, scope, signal } = checkedOptions('irecv', options, TAGGED_REQUEST);
     const plain = signal === undefined ? tryIrecv(comm, into, source, tag, scope) : undefined;
     return plain ?? irecv(comm, into, source, { tag, scope, signal });

@@ -1,8 +1,8 @@
 // Sending. MPI-3.1 §3.2.1 and §3.4.
-import { oneOf, optionsOf } from '../data/arguments.ts';
+import { oneOf } from '../data/arguments.ts';
 import { bytesIn, regionOf } from '../data/region.ts';
 import type { CommInfo, Transfer } from '../native/descriptions.ts';
-import { NO_HANDLE, SEND_BUFFERED, SEND_STANDARD } from '../native/layout.ts';
+import { NO_HANDLE, PROC_NULL, SEND_BUFFERED, SEND_STANDARD } from '../native/layout.ts';
 import { mpi } from '../native/mpi.ts';
 import { blockOn, polling, startBriefly } from '../request/blocking.ts';
 import type { Request } from '../request/request.ts';
@@ -33,13 +33,13 @@ export function describeSend(
   let tag = 0;
   let kind = SEND_STANDARD;
   if (options !== undefined) {
-    const { tag: givenTag, mode } = optionsOf(call, options);
+    const { tag: givenTag, mode } = options;
     tag = sendTagOf(call, givenTag);
     if (mode !== undefined) kind = MODES.indexOf(oneOf(call, 'mode', mode, MODES));
   }
   const region = regionOf(call, 'data', data);
   const peer = destOf(call, comm, dest);
-  if (kind === SEND_BUFFERED) ensureBuffer(call, bytesIn(region));
+  if (kind === SEND_BUFFERED && peer !== PROC_NULL) ensureBuffer(call, bytesIn(region));
   return { family: 'transfer', call, kind, comm, region, peer, tag, message: NO_HANDLE, data };
 }
 

@@ -1,5 +1,5 @@
 // Starting processes. MPI-3.1 §10.3.
-import { integer, list, optionsOf } from '../data/arguments.ts';
+import { integer, list } from '../data/arguments.ts';
 import { checkedOptions } from '../data/options.ts';
 import { cString, type Info, infoEntries } from '../data/strings.ts';
 import { job } from '../native/abort.ts';
@@ -65,7 +65,7 @@ function requireFile(
 }
 
 function programOf(call: string, command: unknown, options: ProgramOptions | undefined): SpawnedProgram {
-  const { ranks = 1, args = [], info } = optionsOf(call, options);
+  const { ranks = 1, args = [], info } = options ?? {};
   return [
     cString(call, 'command', command, ARGUMENT_BYTES),
     list(call, 'args', args, (arg, name) => cString(call, name, arg, ARGUMENT_BYTES)),

@@ -12,7 +12,7 @@ export function integer(call: string, name: string, value: unknown, min = 0, max
 }
 
 // Far more than any rank count or block list, and refused before a sparse array of that length is walked.
-const LIST_LIMIT = 2 ** 27;
+export const LIST_LIMIT = 2 ** 27;
 
 /** Copies a list, so that later changes to it, and its getters, have no effect. */
 export function list<T>(call: string, name: string, value: unknown, item: (value: unknown, name: string) => T): T[] {

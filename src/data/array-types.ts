@@ -1,15 +1,16 @@
 // Datatypes that select part of an N-dimensional array. MPI-3.1 §4.1.3 and §4.1.4.
+import type { Addon } from '../native/addon.ts';
 import { rangeError } from '../native/errors.ts';
 import type { Run, TypeInfo } from '../native/typemap.ts';
 import { integer, integers, list, oneOf, withLength } from './arguments.ts';
-import { derive } from './derived.ts';
+import { contiguous, derive, freeType } from './derived.ts';
 import { checkedOptions, optionFamily } from './options.ts';
 
 /** A box inside an N-dimensional array. */
 export interface SubarrayShape {
   /** The length of the whole array along each dimension. */
   sizes: readonly number[];
-  /** The length of the box. */
+  /** The length of the box. A 0 makes a type with no data. */
   subsizes: readonly number[];
   /** The box's first index. */
   starts: readonly number[];
@@ -67,7 +68,7 @@ function* selected(dimensions: readonly Selection[], type: TypeInfo, base = 0): 
 }
 
 function shapeOf(call: string, shape: { sizes?: unknown; order?: unknown }) {
-  const sizes = integers(call, 'sizes', shape.sizes, 1);
+  const sizes = integers(call, 'sizes', shape.sizes);
   integer(call, 'sizes.length', sizes.length, 1, 32);
   const fortran = oneOf(call, 'order', shape.order ?? 'c', ['c', 'fortran']) === 'fortran';
   const perDimension = <T>(name: string, items: T[]): T[] => withLength(call, name, items, sizes.length, 'dimension');
@@ -80,6 +81,18 @@ function shapeOf(call: string, shape: { sizes?: unknown; order?: unknown }) {
   return { sizes, fortran, perDimension, recipe };
 }
 
+/** MPI's constructors want at least one element along each dimension, but a rank's share of an array can be empty. */
+function nothingOf(kind: string, sizes: readonly number[], type: TypeInfo): TypeInfo {
+  const items = sizes.reduce((product, size) => product * size);
+  const empty = contiguous(0, type);
+  try {
+    const make = (addon: Addon) => addon.typeResized(empty.handle, 0, items * type.extent);
+    return derive({ kind, parts: [type], items, offset: 0, runs: () => [], make });
+  } finally {
+    freeType(empty);
+  }
+}
+
 export function subarray(given: SubarrayShape, type: TypeInfo): TypeInfo {
   const call = 'Datatype.subarray';
   const shape = checkedOptions(call, given, SUBARRAY);
@@ -87,9 +100,10 @@ export function subarray(given: SubarrayShape, type: TypeInfo): TypeInfo {
   const subsizes = perDimension('subsizes', integers(call, 'subsizes', shape.subsizes));
   const starts = perDimension('starts', integers(call, 'starts', shape.starts));
   const dimensions = sizes.map((size, i) => {
-    const length = integer(call, `subsizes[${i}]`, subsizes[i], 1, size);
+    const length = integer(call, `subsizes[${i}]`, subsizes[i], 0, size);
     return { size, length, start: integer(call, `starts[${i}]`, starts[i], 0, size - length), period: size };
   });
+  if (subsizes.includes(0)) return nothingOf('subarray', sizes, type);
   return derive({
     kind: 'subarray',
     ...recipe(type, dimensions),
@@ -130,6 +144,7 @@ export function darray(given: DarrayShape, type: TypeInfo): TypeInfo {
     stride /= grid[i];
     return { size, length, start: (Math.floor(rank / stride) % grid[i]) * length, period };
   });
+  if (sizes.includes(0)) return nothingOf('darray', sizes, type);
   const lengths = dimensions.map(({ length }) => length);
   return derive({
     kind: 'darray',

@@ -14,6 +14,8 @@ export interface Recipe {
   /** The constructor's name. */
   readonly kind: string;
   readonly parts: readonly TypeInfo[];
+  /** The parts that hold data, where some may not. Only these decide what its elements are. */
+  readonly signature?: readonly TypeInfo[] | undefined;
   /** At least the number of items of the parts, and the greatest offset, that the new type has. */
   readonly items: number;
   readonly offset: number;
@@ -30,13 +32,14 @@ function greatest(values: readonly number[]): number {
   return values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 }
 
-export function derive({ kind, parts, items, offset, runs, make }: Recipe): TypeInfo {
+export function derive({ kind, parts, signature, items, offset, runs, make }: Recipe): TypeInfo {
   const call = `Datatype.${kind}`;
   enter(call);
   if (!(offset + items * greatest(parts.map(magnitude)) <= BYTE_LIMIT)) {
     throw rangeError(call, `the datatype would span more than the limit of ${BYTE_LIMIT} bytes`);
   }
-  const element = parts.every((part) => part.element === parts[0].element) ? parts[0]?.element : undefined;
+  const filled = signature?.length ? signature : parts;
+  const element = filled.every((part) => part.element === filled[0].element) ? filled[0]?.element : undefined;
   const type = new TypeInfo(element ? `${kind}(${element.name})` : kind, local(call, make));
   type.element = element;
   type.storage = element?.storage ?? Uint8Array;
@@ -107,6 +110,7 @@ export function placed(
   return derive({
     kind,
     parts: each ? types : [types],
+    signature: each ? types.filter((type, i) => counts[i] * type.size > 0) : undefined,
     items: counts.reduce((sum, count) => sum + count, 0),
     offset: greatest(offsets),
     runs: () => offsets.map((offset, i) => ({ type: each ? types[i] : types, offset, count: counts[i] })),

@@ -1,5 +1,5 @@
 import type { Pieces, Region } from '../native/descriptions.ts';
-import { rangeError, wrongType } from '../native/errors.ts';
+import { rangeError, show, typeError } from '../native/errors.ts';
 import { INT_MAX, integers, withLength } from './arguments.ts';
 import { type Data, prefixOf, regionOf } from './region.ts';
 
@@ -53,13 +53,16 @@ export function partition<T extends Data>(
   const room = regionOf(call, 'data', data).count;
   let span = 0;
   lengths.forEach((count, i) => {
+    if (count === 0) return;
     const end = starts[i] + count;
     if (end > room) throw rangeError(call, `piece ${i} ends at element ${end}, but "data" holds ${room}`);
     if (end > INT_MAX) throw rangeError(call, `piece ${i} ends at element ${end}, past MPI's limit of ${INT_MAX}`);
     span = Math.max(span, end);
   });
 
-  const pieces = { counts: Int32Array.from(lengths), displacements: Int32Array.from(starts), types: undefined };
+  // An empty piece may be said to lie anywhere.
+  const within = starts.map((start) => Math.min(start, span));
+  const pieces = { counts: Int32Array.from(lengths), displacements: Int32Array.from(within), types: undefined };
   const made = Object.freeze({ data, counts: Object.freeze(lengths), displacements: Object.freeze(starts) });
   cuts.set(made, { data, pieces, span, overlap: findOverlap(lengths, starts) });
   return made;
@@ -73,7 +76,10 @@ export function isPartition(value: unknown): value is Partition {
 /** @internal The cut of a Partition argument that must have `peers` pieces, and the region that they span. */
 export function cutOf(call: string, name: string, value: unknown, peers: number): Cut & { region: Region } {
   const cut = cuts.get(value as object);
-  if (cut === undefined) throw wrongType(call, name, 'made by partition(data, counts)', value);
+  if (cut === undefined) {
+    const problem = `"${name}" must be made by partition(data, counts), but got ${show(value)}`;
+    throw typeError(call, `${problem}; comm.ragged has collectives that work the counts out`);
+  }
   withLength(call, `${name}.counts`, cut.pieces.counts, peers, 'rank');
   // If the buffer has shrunk since, the addon refuses the call.
   return { ...cut, region: prefixOf(regionOf(call, name, cut.data), cut.span) };

@@ -15,6 +15,15 @@ const background = new Set<() => void>();
 export const polling = { sends: false, receives: false };
 let inWorker = false;
 
+/**
+ * The receives of typed buffers that MPI has not been told of. While there are any, `takes` is offered each task before
+ * it is posted, and drives a receive that must wait its turn behind them. A `brief` one needs no pin.
+ */
+export const backlog: { length: number; takes(task: Task, brief: boolean): boolean } = {
+  length: 0,
+  takes: () => false,
+};
+
 function update(): void {
   polling.sends = background.size > 0;
   polling.receives = polling.sends || inWorker;
@@ -108,6 +117,6 @@ export function blockOn<T>(task: Task<T>): T {
 /** Starts a transfer for a blocking call that must poll. The caller blocks on it before it returns. */
 export function startBriefly<T>(transfer: Transfer, finish?: Finish<T, Transfer>): Task<T> {
   const task = new Task(transfer, finish);
-  mpi.post(task, BRIEF);
+  if (backlog.length === 0 || !backlog.takes(task, true)) mpi.post(task, BRIEF);
   return task;
 }

@@ -1,4 +1,4 @@
-import { list, optionsOf } from '../data/arguments.ts';
+import { list } from '../data/arguments.ts';
 import { checkedOptions } from '../data/options.ts';
 import { printAs } from '../data/printing.ts';
 import { INTERNAL, release } from '../data/resource.ts';
@@ -7,6 +7,7 @@ import { freedError, stateError, wrongType } from '../native/errors.ts';
 import { enter } from '../native/gate.ts';
 import { PERSISTENT } from '../native/layout.ts';
 import { mpi } from '../native/mpi.ts';
+import { backlog } from './blocking.ts';
 import { REQUEST } from './options.ts';
 import { replaceTask, Request } from './request.ts';
 import { type Nonblocking, own, type Owners, ownersOf } from './start.ts';
@@ -55,7 +56,7 @@ export class PersistentRequest<T> extends Request<T> implements Disposable {
   ) {
     const round = idleRound<T>(what);
     super(key, round);
-    const { scope, signal } = optionsOf(what.call, options);
+    const { scope, signal } = options ?? {};
     this.#defaults = { scope, signal };
     ownersOf(what.call, this.#defaults);
     this.#finish = finish;
@@ -86,7 +87,7 @@ export class PersistentRequest<T> extends Request<T> implements Disposable {
   #refuseStart(call: string): void {
     enter(call);
     if (this.#state.freed) throw freedError(call, 'the persistent request');
-    if (this.#round.active)
+    if (this.#round.active || !this.#round.done)
       throw stateError(call, `the last round of ${this.#round.what.call} has not completed; wait for it first`);
   }
 
@@ -101,7 +102,9 @@ export class PersistentRequest<T> extends Request<T> implements Disposable {
       this.#round = remade;
     }
     const round = new Round<T>(what, this.#finish);
-    mpi.start(round, this.#round);
+    // A round that waits its turn leaves MPI's request idle, and keeps it for the next.
+    if (backlog.length > 0 && backlog.takes(round, false)) round.slot = this.#round.slot;
+    else mpi.start(round, this.#round);
     this.#round = round;
     replaceTask(this, round);
     own(round, owners);
@@ -117,8 +120,8 @@ export class PersistentRequest<T> extends Request<T> implements Disposable {
   free(): void {
     const round = this.#round;
     release('persistent request', this.#state, () => {
-      if (!round.active) return mpi.freeRequest(round);
-      round.after = () => mpi.freeRequest(round);
+      if (round.active) round.after = () => mpi.freeRequest(round);
+      else mpi.freeRequest(round);
       round.cancel();
     });
   }

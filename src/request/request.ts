@@ -1,7 +1,9 @@
 import { checkSurplus } from '../data/options.ts';
 import { printAs } from '../data/printing.ts';
 import { INTERNAL, refuseConstruction } from '../data/resource.ts';
+import { isReceive } from '../native/descriptions.ts';
 import { enter } from '../native/gate.ts';
+import { warnOnce } from '../native/warnings.ts';
 import { advance, blockOn } from './blocking.ts';
 import { NO_MESSAGE_OPTIONS } from './options.ts';
 import { promiseOf } from './progress.ts';
@@ -61,11 +63,18 @@ export class Request<T> implements PromiseLike<T> {
 
   /**
    * Cancels a receive, whose result is then an AbortError. If a message has already matched it, the message is
-   * delivered instead. MPI cannot cancel sends or collectives, so on those it has no effect.
+   * delivered instead. MPI cannot cancel sends or collectives, so on those it has no effect, and warns of that.
    */
   cancel(): void {
-    if (!this.#task.done) enter('cancel');
-    this.#task.cancel();
+    const task = this.#task;
+    if (!task.done) enter('cancel');
+    const { what } = task;
+    // A small send is often complete at once. It warns too, as its message will arrive all the same.
+    if (!isReceive(what) && what.family !== 'probe' && !task.taken && !task.cancelled) {
+      const problem = () => `this does nothing, as MPI can cancel only receives; the ${what.call} goes on`;
+      warnOnce('TSMPI_CANNOT_CANCEL', 'cancel', what.call, problem);
+    }
+    task.cancel();
   }
 
   /** `await request` waits with the event loop running. */

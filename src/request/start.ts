@@ -5,6 +5,7 @@ import type { Description, Transfer } from '../native/descriptions.ts';
 import { NONBLOCKING, TEST_SOME } from '../native/layout.ts';
 import { mpi } from '../native/mpi.ts';
 import { activeRequests, register, requests } from '../native/pending.ts';
+import { backlog } from './blocking.ts';
 import { Request } from './request.ts';
 import { type Members, membersOf, type Scope } from './scope.ts';
 import { follow, signalOf } from './signals.ts';
@@ -60,7 +61,7 @@ function sweep(): void {
 export function startTask<T, D extends Description>(what: D, finish?: Finish<T, D>, body?: () => void): Task<T> {
   sweepIfDue();
   const task = new Task(what, finish);
-  mpi.post(task, NONBLOCKING, body);
+  if (backlog.length === 0 || !backlog.takes(task, false)) mpi.post(task, NONBLOCKING, body);
   return task;
 }
 

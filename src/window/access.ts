@@ -1,20 +1,20 @@
 // put, get and the accumulating calls. MPI-3.1 §11.3.
 import { allocateLike } from '../data/allocate.ts';
-import { oneOf, optionsOf } from '../data/arguments.ts';
+import { oneOf } from '../data/arguments.ts';
 import type { Op, Operation } from '../data/op.ts';
 import { OPERATIONS } from '../data/predefined.ts';
-import { bytesIn, type Data, regionOf } from '../data/region.ts';
+import { bytesIn, type Data, emptyRegion, regionOf } from '../data/region.ts';
 import { type Region, regionName } from '../native/descriptions.ts';
 import { freedError, rangeError, stateError, typeError } from '../native/errors.ts';
 import { unsupported } from '../native/failures.ts';
 import { miscomputes } from '../native/faults.ts';
-import { BLOCKING, NONBLOCKING, OP_NONE } from '../native/layout.ts';
+import { BLOCKING, NONBLOCKING, OP_NONE, PROC_NULL } from '../native/layout.ts';
 import { mpi } from '../native/mpi.ts';
 import { pin } from '../native/pin.ts';
 import type { TypeInfo } from '../native/typemap.ts';
 import { type Access, type AccessKind, callAccess } from '../native/window.ts';
 import type { Request } from '../request/request.ts';
-import { type Nonblocking, startRequest } from '../request/start.ts';
+import { driveRequest, type Nonblocking, startRequest } from '../request/start.ts';
 import { admitAccess } from './epochs.ts';
 import { ACCESS, ACCESS_REQUEST, FETCH, FETCH_REQUEST } from './options.ts';
 import { use, type WindowState } from './state.ts';
@@ -76,13 +76,20 @@ export function twoWay<D extends Data>(
   options: (TargetOptions & { into?: D }) | undefined,
 ): [Access, D] {
   const place = placeOf(call, options, call === 'getAccumulate' ? FETCH : FETCH_REQUEST);
-  const given = optionsOf(call, options).into;
+  const given = options?.into;
   const into = given ?? (allocateLike(data, regionOf(call, 'data', data).count) as D);
   use(call, window);
   const regions = [regionOf(call, 'data', data), regionOf(call, 'into', into)];
-  requireAlike(call, regions[0], regions[1]);
+  // MPI ignores the data of an operation that only reads.
+  if (op === 'noOp') regions[0] = emptyRegion(regions[1].type);
+  else requireAlike(call, regions[0], regions[1]);
   const code = operationOf(call, op, regions[0].type, true);
   return [describeAccess(call, 'getAccumulate', window, regions, code, target, place), into];
+}
+
+/** Whether an access reaches nothing. MPI is not told of one, as it may know of no such epoch or attached memory. */
+function isVoid({ peer, bytes }: Access): boolean {
+  return peer === PROC_NULL || bytes === 0;
 }
 
 /** @internal Makes the access, and holds its buffers until a flush or the end of the epoch. */
@@ -93,7 +100,7 @@ export function issue(window: WindowState, what: Access): void {
     pin(call, regions[i].array);
     window.held.add(regions[i].array, peer);
   }
-  mpi.other(what, () => callAccess(what, BLOCKING));
+  if (!isVoid(what)) mpi.other(what, () => callAccess(what, BLOCKING));
   if (window.epoch === 'fenced') window.epoch = 'fence';
 }
 
@@ -107,5 +114,7 @@ export function request<R>(window: WindowState, what: Access, options: Nonblocki
     admitAccess(what.call, window, what.peer, true);
     callAccess(what, NONBLOCKING);
   }
-  return startRequest(what, options, () => result, body);
+  if (!isVoid(what)) return startRequest(what, options, () => result, body);
+  admitAccess(what.call, window, what.peer, true);
+  return driveRequest(what, options, (task) => task.resolve(result));
 }

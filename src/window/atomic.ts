@@ -1,17 +1,17 @@
 // Atomic operations on one element. MPI-3.1 §11.3.4.
-import { integer, optionsOf } from '../data/arguments.ts';
-import { elementTypeOf, FLOAT32, FLOAT64, INT64, UINT64 } from '../data/predefined.ts';
+import { integer } from '../data/arguments.ts';
+import { elementTypeOf, FLOAT32, FLOAT64, INT64, UINT64, UINT8 } from '../data/predefined.ts';
 import { regionOf } from '../data/region.ts';
 import type { TypedArray } from '../native/arrays.ts';
 import type { Region } from '../native/descriptions.ts';
 import { rangeError, typeError, wrongType } from '../native/errors.ts';
-import { OP_NONE } from '../native/layout.ts';
+import { OP_NONE, PROC_NULL } from '../native/layout.ts';
 import type { TypeInfo } from '../native/typemap.ts';
 import { issue, operationOf } from './access.ts';
 import { admitAccess, flush } from './epochs.ts';
 import { ATOMIC } from './options.ts';
-import { epochError, rankOf, use, type WindowState } from './state.ts';
-import { describeAccess, type ElementOptions, placeOf } from './target.ts';
+import { epochError, targetOf, use, type WindowState } from './state.ts';
+import { describeAccess, type ElementOptions, type Place, placeOf } from './target.ts';
 
 type Element = number | bigint;
 type Options = (ElementOptions & { into?: TypedArray }) | undefined;
@@ -31,7 +31,7 @@ function cellsFor(type: TypeInfo) {
 // An array would wrap a value that does not fit, without a word.
 function elementOf(call: string, name: string, type: TypeInfo, value: unknown): Element {
   if (type === INT64 || type === UINT64) {
-    if (typeof value !== 'bigint') throw wrongType(call, name, `a bigint, as the window holds ${type.name}`, value);
+    if (typeof value !== 'bigint') throw wrongType(call, name, `a bigint, as the element is ${type.name}`, value);
     if ((type === INT64 ? BigInt.asIntN(64, value) : BigInt.asUintN(64, value)) === value) return value;
     throw rangeError(call, `"${name}" must fit in ${type.name}, but got ${value}n`);
   }
@@ -42,8 +42,22 @@ function elementOf(call: string, name: string, type: TypeInfo, value: unknown): 
   return integer(call, name, value, min, min + range - 1);
 }
 
-function resultRegion(call: string, window: WindowState, into: unknown): Region {
-  if (elementTypeOf(into) !== window.type) throw wrongType(call, 'into', `a ${window.storage.name}`, into);
+/** The options, read once, and the type of the element. */
+interface Site extends Place {
+  readonly into: unknown;
+  readonly type: TypeInfo;
+}
+
+function siteOf(call: string, window: WindowState, options: Options): Site {
+  const { offset, at } = placeOf(call, options, ATOMIC);
+  const into = options?.into;
+  // A window of bytes can hold anything.
+  const type = (window.type === UINT8 && elementTypeOf(into)) || window.type;
+  return { offset, at, datatype: undefined, into, type };
+}
+
+function resultRegion(call: string, window: WindowState, { into, type }: Site): Region {
+  if (elementTypeOf(into) !== type) throw wrongType(call, 'into', `a ${window.storage.name}`, into);
   const region = regionOf(call, 'into', into);
   if (region.count !== 1) throw rangeError(call, `"into" must have 1 element, but has ${region.count}`);
   return region;
@@ -57,13 +71,11 @@ function exchange(
   expected: Element | undefined,
   op: number,
   given: unknown,
-  options: Options,
+  site: Site,
 ): Element | undefined {
-  const { offset, at } = placeOf(call, options, ATOMIC);
-  const { into } = optionsOf(call, options);
   use(call, window);
-  const { type } = window;
-  const target = rankOf(call, 'target', window, given);
+  const { into, type } = site;
+  const target = targetOf(call, window, given);
   const waits = into === undefined;
   admitAccess(call, window, target, false);
   if (waits && window.epoch !== 'lock' && window.epoch !== 'lockAll') {
@@ -74,21 +86,19 @@ function exchange(
   array[0] = value;
   if (expected !== undefined) array[1] = expected;
   const operands = { array, type, count: expected === undefined ? 1 : 2, offset: 0 };
-  const result = waits ? reused.result : resultRegion(call, window, into);
-  issue(
-    window,
-    describeAccess(call, call, window, [operands, result], op, target, { offset, at, datatype: undefined }),
-  );
+  const result = waits ? reused.result : resultRegion(call, window, site);
+  issue(window, describeAccess(call, call, window, [operands, result], op, target, site));
   if (!waits) return undefined;
   flush(call, window, target, true);
-  return result.array[0];
+  return (target === PROC_NULL ? new type.storage(1) : result.array)[0];
 }
 
 /** @internal */
 export function fetchAndOp(window: WindowState, value: unknown, op: unknown, target: unknown, options: Options) {
   const call = 'fetchAndOp';
-  const operand = elementOf(call, 'value', window.type, value);
-  return exchange(call, window, operand, undefined, operationOf(call, op, window.type, true), target, options);
+  const site = siteOf(call, window, options);
+  const operand = elementOf(call, 'value', site.type, value);
+  return exchange(call, window, operand, undefined, operationOf(call, op, site.type, true), target, site);
 }
 
 /** @internal */
@@ -100,10 +110,15 @@ export function compareAndSwap(
   options: Options,
 ) {
   const call = 'compareAndSwap';
-  const { type } = window;
+  const site = siteOf(call, window, options);
+  const { type } = site;
   if (type === FLOAT64 || type === FLOAT32) {
-    throw typeError(call, `MPI compares only integers, but the window holds ${type.name}`, 'ERR_INVALID_THIS');
+    throw typeError(
+      call,
+      `MPI compares only integers, but ${type === window.type ? 'the window' : '"into"'} holds ${type.name}`,
+      'ERR_INVALID_THIS',
+    );
   }
   const [old, next] = [elementOf(call, 'expected', type, expected), elementOf(call, 'value', type, value)];
-  return exchange(call, window, next, old, OP_NONE, target, options);
+  return exchange(call, window, next, old, OP_NONE, target, site);
 }

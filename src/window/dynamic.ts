@@ -92,16 +92,16 @@ export function attach(window: WindowState, array: TypedArray): Ticket {
   refuseInWorker(call);
   if (elementTypeOf(array) !== window.type) throw wrongType(call, 'array', `a ${window.storage.name}`, array);
   const length = regionOf(call, 'array', array).count;
-  if (length === 0) throw rangeError(call, '"array" is empty');
   pin(call, array);
-  const address = local(call, () => windows.addressOf(array));
+  // An empty array has no address, and nothing in it for MPI to know of.
+  const address = length === 0 ? 0 : local(call, () => windows.addressOf(array));
   const { size } = window.type;
   for (const other of attachments.own.values()) {
     if (address < other.address + other.length * size && other.address < address + length * size) {
       throw rangeError(call, '"array" overlaps an array that is already attached', 'ERR_MPI_OVERLAP');
     }
   }
-  local(call, () => windows.windowAttach(window.handle, array));
+  if (length > 0) local(call, () => windows.windowAttach(window.handle, array));
   const attachment = { address, length, serial: attachments.nextSerial++ };
   attachments.own.set(array, attachment);
   const signature = attachments.sign(window.comm.rank, attachment);
@@ -129,7 +129,8 @@ export function detach(window: WindowState, arrays: readonly TypedArray[]): void
     attachments.reports = lists.map(([next, ...attached]) => ({ next, attached: new Set(attached) }));
   }
   for (const array of leaving) {
-    local(call, () => windows.windowDetach(window.handle, own.get(array)!.address));
+    const { address, length } = own.get(array)!;
+    if (length > 0) local(call, () => windows.windowDetach(window.handle, address));
     own.delete(array);
   }
 }

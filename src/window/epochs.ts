@@ -3,13 +3,13 @@ import { groupHandle, type Group, makeGroup } from '../comm/group.ts';
 import { flag, integers } from '../data/arguments.ts';
 import { checkedOptions, type OptionNames } from '../data/options.ts';
 import { kindOf } from '../native/arrays.ts';
-import type { OtherCall } from '../native/descriptions.ts';
+import { type OtherCall, rankName } from '../native/descriptions.ts';
 import { rangeError } from '../native/errors.ts';
 import { PROC_NULL } from '../native/layout.ts';
 import { local, mpi } from '../native/mpi.ts';
 import { EPOCH_FLAGS, onWindow, testWindow, windows } from '../native/window.ts';
 import { EPOCH, FENCE, LOCK, POST } from './options.ts';
-import { epochError, rankOf, use, type WindowState } from './state.ts';
+import { epochError, targetOf, use, type WindowState } from './state.ts';
 
 /** Promises that let MPI do less work. A false one makes the program erroneous. MPI-3.1 §11.5.5. */
 export interface FenceOptions {
@@ -62,7 +62,7 @@ export function openAccess({ epoch, targets }: WindowState): string | undefined 
   if (epoch === 'fence') return 'accesses since the last fence are not complete; call fence() on every rank first';
   if (epoch === 'start') return 'start() has opened an epoch; call complete() first';
   if (epoch === 'lockAll') return 'all ranks are locked; call unlockAll() first';
-  return epoch === 'lock' ? `rank ${[...targets][0]} is locked; call unlock() first` : undefined;
+  return epoch === 'lock' ? `${rankName([...targets][0])} is locked; call unlock() first` : undefined;
 }
 
 /** @internal */
@@ -76,6 +76,11 @@ export function refuse(call: string, problem: string | undefined | false): void 
 /** @internal Whether a lock covers `target`, or without one, any rank. */
 export function isLocked({ epoch, targets }: WindowState, target?: number): boolean {
   return epoch === 'lockAll' || (epoch === 'lock' && (target === undefined || targets.has(target)));
+}
+
+/** Libraries differ on a lock on PROC_NULL, so MPI is not told of one, and knows of no epoch if that is the only lock. */
+function locksNobody({ epoch, targets }: WindowState): boolean {
+  return epoch === 'lock' && targets.size === 1 && targets.has(PROC_NULL);
 }
 
 /** @internal Throws unless an epoch lets this rank reach `target`. A `passive` call needs a lock. */
@@ -116,22 +121,26 @@ function fenceNow(call: string, window: WindowState, flags = 0): void {
 export function lock(call: string, window: WindowState, given: unknown, options: LockOptions | undefined): number {
   const flags = flagsOf(call, options, LOCK);
   use(call, window);
-  const target = rankOf(call, 'target', window, given);
+  const target = targetOf(call, window, given);
   if (window.epoch !== 'lock') refuse(call, openAccess(window));
-  else if (window.targets.has(target)) refuse(call, `rank ${target} is already locked; call unlock() first`);
+  else if (target !== PROC_NULL && window.targets.has(target))
+    refuse(call, `rank ${target} is already locked; call unlock() first`);
   refuse(call, target === window.comm.rank && window.origins !== undefined && EXPOSED);
-  mpi.other(described(call, window, target), () => onWindow(window.handle, target, flags).windowLock());
+  if (target !== PROC_NULL)
+    mpi.other(described(call, window, target), () => onWindow(window.handle, target, flags).windowLock());
   window.epoch = 'lock';
   window.targets.add(target);
+  if (target === PROC_NULL) window.nullLocks++;
   return target;
 }
 
 /** @internal */
 export function unlock(call: string, window: WindowState, target: number): void {
   if (window.epoch === 'lockAll') refuse(call, 'lockAll() took this lock; call unlockAll()');
-  if (!isLocked(window, target)) refuse(call, `rank ${target} is not locked`);
-  mpi.other(described(call, window, target), () => onWindow(window.handle, target).windowUnlock());
-  window.targets.delete(target);
+  if (!isLocked(window, target)) refuse(call, `${rankName(target)} is not locked`);
+  if (target !== PROC_NULL)
+    mpi.other(described(call, window, target), () => onWindow(window.handle, target).windowUnlock());
+  if (target !== PROC_NULL || --window.nullLocks === 0) window.targets.delete(target);
   if (window.targets.size === 0) window.epoch = 'none';
   window.held.release(window.epoch === 'none' ? undefined : target);
 }
@@ -156,6 +165,7 @@ export function unlockAll(call: string, window: WindowState): void {
 /** @internal Completes the accesses to `target`: there too if `remote`, else only as far as the origin's buffers. */
 export function flush(call: string, window: WindowState, target: number, remote: boolean): void {
   admitAccess(call, window, target, true);
+  if (target === PROC_NULL) return;
   mpi.other(described(call, window, target), () =>
     remote ? onWindow(window.handle, target).windowFlush() : onWindow(window.handle, target).windowFlushLocal(),
   );
@@ -165,6 +175,7 @@ export function flush(call: string, window: WindowState, target: number, remote:
 /** @internal */
 export function flushAll(call: string, window: WindowState, remote: boolean): void {
   admitAccess(call, window, PROC_NULL, true);
+  if (locksNobody(window)) return;
   mpi.other(described(call, window), () =>
     remote ? onWindow(window.handle).windowFlushAll() : onWindow(window.handle).windowFlushLocalAll(),
   );
@@ -174,6 +185,7 @@ export function flushAll(call: string, window: WindowState, remote: boolean): vo
 /** @internal */
 export function sync(window: WindowState): void {
   admitAccess('sync', window, PROC_NULL, true);
+  if (locksNobody(window)) return;
   mpi.other(described('sync', window), () => onWindow(window.handle).windowSync());
 }
 
@@ -264,7 +276,8 @@ export function test(window: WindowState): boolean {
 /** @internal Gives up every lock that this rank holds. */
 export function unlockEverything(call: string, window: WindowState): void {
   if (window.epoch === 'lockAll') unlockAll(call, window);
-  else if (window.epoch === 'lock') for (const target of window.targets) unlock(call, window, target);
+  else if (window.epoch === 'lock')
+    for (const target of window.targets) while (window.targets.has(target)) unlock(call, window, target);
 }
 
 /** @internal Closes every epoch but one from a plain fence(), which only the program can match on the other ranks. */

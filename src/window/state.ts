@@ -4,6 +4,7 @@ import type { ArrayConstructor, TypedArray } from '../native/arrays.ts';
 import type { CommInfo, OtherCall } from '../native/descriptions.ts';
 import { freedError, stateError } from '../native/errors.ts';
 import { enter } from '../native/gate.ts';
+import { PROC_NULL } from '../native/layout.ts';
 import type { TypeInfo } from '../native/typemap.ts';
 import type { Attachments } from './dynamic.ts';
 
@@ -69,6 +70,8 @@ export class WindowState {
   epoch: 'none' | 'fenced' | 'fence' | 'start' | 'lock' | 'lockAll' = 'none';
   /** The ranks that a 'start' or 'lock' epoch reaches. */
   readonly targets = new Set<number>();
+  /** How often PROC_NULL is locked. Both neighbours of a rank can be it. */
+  nullLocks = 0;
   /** The ranks that post() named, until wait(). */
   origins: ReadonlySet<number> | undefined = undefined;
   /** post() named this rank, whose own access epoch has not completed. */
@@ -106,6 +109,11 @@ export function use(call: string, window: WindowState): void {
 /** @internal */
 export function rankOf(call: string, name: string, window: WindowState, rank: unknown): number {
   return integer(call, name, rank, 0, window.comm.size - 1);
+}
+
+/** @internal The rank that an access or a lock goes to. */
+export function targetOf(call: string, window: WindowState, target: unknown): number {
+  return target === PROC_NULL ? PROC_NULL : rankOf(call, 'target', window, target);
 }
 
 /** @internal The call does not fit the epochs that are open. */

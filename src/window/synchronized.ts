@@ -5,7 +5,7 @@ import * as epochs from './epochs.ts';
 import type { FenceOptions, LockOptions, EpochOptions, PostOptions, Ranks } from './epochs.ts';
 import { NO_WINDOW_OPTIONS } from './options.ts';
 import * as scopes from './scopes.ts';
-import { rankOf, use, type WindowState } from './state.ts';
+import { targetOf, use, type WindowState } from './state.ts';
 
 /** @internal A window's state, freed or not. */
 export let stateOf: (call: string, window: unknown) => WindowState;
@@ -80,7 +80,7 @@ export class WindowEpochs {
   /** Completes the accesses to `target`, here and there, and gives up the lock. */
   unlock(target: number): void {
     const window = live('unlock', this);
-    epochs.unlock('unlock', window, rankOf('unlock', 'target', window, target));
+    epochs.unlock('unlock', window, targetOf('unlock', window, target));
   }
 
   /** Takes a shared lock on every rank. It is not collective. */
@@ -96,13 +96,13 @@ export class WindowEpochs {
   /** Under a lock: completes the accesses to `target`, here and there. MPI-3.1 §11.5.4. */
   flush(target: number): void {
     const window = live('flush', this);
-    epochs.flush('flush', window, rankOf('flush', 'target', window, target), true);
+    epochs.flush('flush', window, targetOf('flush', window, target), true);
   }
 
   /** Under a lock: waits until the buffers of the accesses to `target` can be read and reused. */
   flushLocal(target: number): void {
     const window = live('flushLocal', this);
-    epochs.flush('flushLocal', window, rankOf('flushLocal', 'target', window, target), false);
+    epochs.flush('flushLocal', window, targetOf('flushLocal', window, target), false);
   }
 
   /** {@link flush} for every locked rank. */

@@ -11,7 +11,7 @@ import { PROC_NULL } from '../native/layout.ts';
 import { blocksOf, intersect, type TypeInfo } from '../native/typemap.ts';
 import type { Access, AccessKind } from '../native/window.ts';
 import { type Attachment, redeem, type Ticket } from './dynamic.ts';
-import { rankOf, type WindowState } from './state.ts';
+import { targetOf, type WindowState } from './state.ts';
 
 /** Where an access of one element goes. */
 export interface ElementOptions {
@@ -109,7 +109,7 @@ export function describeAccess(
   target: unknown,
   place: Place,
 ): Access {
-  const peer = target === PROC_NULL ? PROC_NULL : rankOf(call, 'target', window, target);
+  const peer = targetOf(call, window, target);
   const offset = place.offset === undefined ? 0 : integer(call, 'offset', place.offset, 0, Number.MAX_SAFE_INTEGER);
   const origin = regions[regions.length - 1];
   const bytes = bytesIn(origin);
@@ -130,10 +130,12 @@ export function describeAccess(
   if (peer !== PROC_NULL) {
     const attachment = attachmentOf(call, window, peer, place.at);
     const length = attachment === undefined ? window.lengthAt(peer) : attachment.length;
-    if (!(offset + low >= 0 && offset + high <= length)) {
+    if (bytes > 0 && !(offset + low >= 0 && offset + high <= length)) {
       throw outside(call, peer, offset + low, offset + high, length, attachment ? 'that array' : 'the window');
     }
-    displacement = attachment === undefined ? offset : attachment.address + offset * unit;
+    // An access of nothing may be said to lie anywhere.
+    const start = bytes > 0 ? offset : 0;
+    displacement = attachment === undefined ? start : attachment.address + start * unit;
     if (peer === window.comm.rank || window.flavor === 'shared') {
       const array = visibleArray(window, peer, attachment);
       if (array !== undefined) refuseOverlap(call, regions, { array, type, count, offset: offset * unit });

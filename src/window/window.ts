@@ -9,6 +9,7 @@ import type { View } from '../data/view.ts';
 import { library } from '../native/addon.ts';
 import type { TypedArray } from '../native/arrays.ts';
 import { typeError } from '../native/errors.ts';
+import { PROC_NULL } from '../native/layout.ts';
 import { local, mpi } from '../native/mpi.ts';
 import { windows } from '../native/window.ts';
 import type { Request } from '../request/request.ts';
@@ -26,6 +27,9 @@ import type { TargetOptions, ElementOptions } from './target.ts';
 
 /** What a window of `T` reads and writes: arrays of its own kind and views of them. A window of bytes takes any data. */
 export type WindowData<T extends TypedArray> = T extends Uint8Array ? Data : T | View<T>;
+
+/** The arrays that take the old value of an atomic operation on a window of `T`. A window of bytes takes any. */
+export type WindowElements<T extends TypedArray> = T | (T extends Uint8Array ? TypedArray : never);
 
 /**
  * Memory that each rank of a communicator opens to the others. Offsets count elements. An access only starts when it
@@ -121,13 +125,15 @@ export class Window<T extends TypedArray> extends WindowEpochs implements Dispos
     return window.lengthAt(rankOf('lengthOf', 'rank', window, rank));
   }
 
-  /** The part of `rank` in a window from {@link allocateShared}: the same memory, not a copy. */
+  /** The part of `rank` in a window from {@link allocateShared}: the same memory, not a copy. PROC_NULL stands for the first part that is not empty. */
   shared(rank: number): T {
     const window = live('shared', this);
     if (window.flavor !== 'shared') {
       throw typeError('shared', 'this needs a window from Window.allocateShared()', 'ERR_INVALID_THIS');
     }
-    return arrayOver('shared', window, rankOf('shared', 'rank', window, rank)) as T;
+    const { lengths } = window;
+    const first = typeof lengths === 'number' ? 0 : Math.max(lengths.findIndex(Boolean), 0);
+    return arrayOver('shared', window, rank === PROC_NULL ? first : rankOf('shared', 'rank', window, rank)) as T;
   }
 
   /** Adds an array to a dynamic window, and holds it. Ranks that get the ticket reach the array with `at: ticket`. */
@@ -174,12 +180,15 @@ export class Window<T extends TypedArray> extends WindowEpochs implements Dispos
     return into;
   }
 
-  /** Like the other form, in any epoch: `into[0]` has the old value once the access is complete. */
-  fetchAndOp(
-    value: T[number],
+  /**
+   * Like the other form, in any epoch: `into[0]` has the old value once the access is complete. In a window of bytes,
+   * `into` also tells the type of the element, and the offset counts bytes.
+   */
+  fetchAndOp<A extends WindowElements<T>>(
+    value: A[number],
     op: WindowOperation | 'noOp',
     target: number,
-    options: ElementOptions & { into: T },
+    options: ElementOptions & { into: A },
   ): void;
   /**
    * Combines `value` into one element atomically, and gives the old value. It needs a lock, as it completes before it
@@ -189,18 +198,23 @@ export class Window<T extends TypedArray> extends WindowEpochs implements Dispos
    * const ticket = counter.withLock(0, () => counter.fetchAndOp(1, 'sum', 0), { shared: true });
    */
   fetchAndOp(value: T[number], op: WindowOperation | 'noOp', target: number, options?: ElementOptions): T[number];
-  fetchAndOp(value: T[number], op: WindowOperation | 'noOp', target: number, options?: ElementOptions): unknown {
+  fetchAndOp(value: unknown, op: WindowOperation | 'noOp', target: number, options?: ElementOptions): unknown {
     return fetchAndOp(stateOf('fetchAndOp', this), value, op, target, options);
   }
 
-  /** Like the other form, in any epoch: `into[0]` has the old value once the access is complete. */
-  compareAndSwap(expected: T[number], value: T[number], target: number, options: ElementOptions & { into: T }): void;
+  /** Like the other form, in any epoch, with an `into` like that of {@link fetchAndOp}. */
+  compareAndSwap<A extends WindowElements<T>>(
+    expected: A[number],
+    value: A[number],
+    target: number,
+    options: ElementOptions & { into: A },
+  ): void;
   /**
    * Sets one integer to `value` if it equals `expected`, atomically, and gives the old value. It needs a lock, as it
    * completes before it returns. The arguments are in the order of `Atomics.compareExchange`.
    */
   compareAndSwap(expected: T[number], value: T[number], target: number, options?: ElementOptions): T[number];
-  compareAndSwap(expected: T[number], value: T[number], target: number, options?: ElementOptions): unknown {
+  compareAndSwap(expected: unknown, value: unknown, target: number, options?: ElementOptions): unknown {
     return compareAndSwap(stateOf('compareAndSwap', this), expected, value, target, options);
   }
 

@@ -28,6 +28,8 @@ const values = new Values({ api, random, surface, buffers, interfere });
 const stock = stockOf(api, random, folder);
 const announce = startWatchdog();
 const uncoded = {};
+// A warning runs its listeners in the middle of the call.
+process.removeAllListeners('warning').on('warning', () => depth > 0 && interfere());
 // Most calls throw, and a stack trace costs more than the call.
 Error.stackTraceLimit = 0;
 let made = 0;

@@ -11,11 +11,20 @@ const NUMBERS = [
 const ODDITIES = [null, undefined, true, '', '1', 'a\0b', '\ud800', 'é'.repeat(3000), '%s%n', 1n, -1n, 2n ** 64n];
 const OPERATIONS = 'sum prod min max land lor lxor band bor bxor minloc maxloc replace noOp'.split(' ');
 const WORDS = 'standard buffered synchronous ready c fortran block cyclic none native set current end'.split(' ');
-const ELEMENTS = ['int8', 'uint8', 'int32', 'float32', 'float64', 'int64', 'bool'];
+const ELEMENTS = ['int8', 'uint8', 'int32', 'float32', 'float64', 'int64', 'bool', 'float16'];
+const TEXTS = ['char', 'char32', 'byte'];
+const STRAY_KEYS = ['periods', 'recvbuf', 'count', 'source', 'Tag', 'constructor', '', 'é'.repeat(3000)];
 
 const HINTS = [
-  [/^(options|shape)$/, 'options'],
+  [/^options$/, 'options'],
+  [/^shape$/, 'options options integers ones'],
+  [/^surplus$/, 'absent absent absent options array'],
+  [/^dtype$/, 'dtype recordType absent'],
+  [/^packed$/, 'array array boolean absent'],
+  [/^offsets$/, 'offsets absent absent'],
+  [/^combine$/, 'callback operation'],
   [/^(targets|origins)$/, 'zeros group'],
+  [/^block$/, 'block absent absent'],
   [/^(expected|value)$/, 'scalar scalar small array cloneable'],
   [/^(etype|filetype)$/, 'datatype'],
   [/^(no[A-Z]\w+|atomic)$/, 'boolean absent absent absent'],
@@ -23,19 +32,19 @@ const HINTS = [
   [/^(dest|root|target|rank|\w*[lL]eader)$/, 'rank'],
   [/^source$/, 'rank rank absent'],
   [/[tT]ag$/, 'small absent absent'],
-  [/^(data|buffer|array|packed|values|input|inout)$/, 'array array array array view partition partition views scalar'],
+  [/^(data|buffer|array|values|input|inout)$/, 'array array array array view partition partition views scalar'],
   [/^(flags)$/, 'flags'],
   [/^codec$/, 'codec'],
-  [/^into$/, 'array array array view partition partition absent reused arrayType'],
+  [/^into$/, 'array array array view partition partition absent reused arrayType arrayType recordType'],
   [/^(type|element|datatype|\w+[tT]ype)$/, 'datatype datatype arrayType arrayType recordType'],
   [/^(op|operation)$/, 'operation'],
   [/^(comm|bridge)$/, 'comm'],
   [/^(group|other)$/, 'group group comm'],
   [/^(scope|signal|info|fields|requests|shared)$/, (name) => `${name} ${name} absent`],
-  [/^(body|combine|ok|fail|always|copy|delete)$/, 'callback'],
+  [/^(body|ok|fail|always|copy|delete)$/, 'callback'],
   [/^(mode|order|name|whence|representation)$/, 'word absent'],
   [/^(key)$/, 'small attributeKey'],
-  [/^(reorder|commutative|high)$/, 'boolean absent'],
+  [/^(reorder|commutative|high|deleteOnClose|plain)$/, 'boolean absent'],
   [/^(periodic|keep)$/, 'booleans absent'],
   [/^(parts|pieces)$/, 'arrays views'],
   [/^(types|elements)$/, 'datatypes'],
@@ -73,7 +82,7 @@ export class Values {
       boolean: () => chance(0.5),
       scalar: () => pick([1.5, 3, 7n, true]),
       word: () => pick(WORDS),
-      flags: () => pick(['w+', 'w+', 'r+', 'r', 'w', 'a+', 'wx']),
+      flags: () => pick(['w+', 'w+', 'r+', 'r', 'w', 'a+', 'wx', 'c', 'c+']),
       operation: () => (chance(0.3) ? kept(/^Op$/)() : pick(chance(0.5) ? ['sum', 'max'] : OPERATIONS)),
       array: () => buffers.honest(),
       reused: () => buffers.reused(),
@@ -93,11 +102,30 @@ export class Values {
       signal: () => (chance(0.8) ? undefined : chance(0.5) ? AbortSignal.abort() : new AbortController().signal),
       shared: () => (chance(0.5) ? chance(0.5) : { tsmpiCommunicator: below(8), label: 'shared' }),
       info: () => ({ [pick(WORDS)]: pick(['true', '1', 'x'.repeat(300)]) }),
-      fields: () => ({ a: pick(ELEMENTS), b: chance(0.5) ? pick(ELEMENTS) : [pick(ELEMENTS), small()] }),
-      cloneable: () => pick([{ a: 1, b: 'text' }, new Map([[1n, new Date(0)]]), [buffers.honest()], 'text']),
+      field: () =>
+        pick([
+          () => pick(ELEMENTS),
+          () => [pick(ELEMENTS), small()],
+          () => [pick(ELEMENTS), small(), small()],
+          () => [pick(TEXTS), small()],
+          kept(/^RecordType$/),
+        ])(),
+      fields: () => ({ a: pick(ELEMENTS), b: kinds.field() }),
+      offsets: () => ({ a: small(), b: 8 + small() }),
+      dtype: () => pick([...ELEMENTS, 'complex64']),
+      block: () => ({ start: kinds.zeros(), shape: kinds.integers() }),
+      cloneable: () =>
+        pick([
+          { a: 1, b: 'text' },
+          new Map([[1n, new Date(0)]]),
+          [buffers.honest()],
+          'text',
+          [kinds.anyObject()],
+          { value: 1, index: 0 },
+        ]),
       callback: () => callback,
       codec: () => ({ encode: () => callback(buffers.honest()), decode: callback }),
-      requests: some(kept(/Request$/)),
+      requests: some(() => (chance(0.1) ? undefined : kept(/Request$/)())),
       integers: some(() => (chance(0.95) ? small() : pick(NUMBERS))),
       zeros: some(() => 0),
       ones: some(() => 1),
@@ -158,6 +186,6 @@ export class Values {
       log?.(key, value);
       return value;
     };
-    return new Proxy({}, { get: read });
+    return new Proxy(this.#random.chance(0.1) ? { [this.#random.pick(STRAY_KEYS)]: 1 } : {}, { get: read });
   }
 }

@@ -3,7 +3,7 @@ import { FLOAT64 } from '../../data/predefined.ts';
 import { prefixOf, regionOf } from '../../data/region.ts';
 import { newRegion, readScalar, scalarsRegion } from '../../data/scalar.ts';
 import { withLength } from '../../data/arguments.ts';
-import { rangeError } from '../../native/errors.ts';
+import { rangeError, typeError } from '../../native/errors.ts';
 import { PERSISTENT, SCATTER, SCATTERV } from '../../native/layout.ts';
 import type { Into, Plan } from './plan.ts';
 import { countAs, sendPieces, splitEvenly } from './sizes.ts';
@@ -13,6 +13,10 @@ function receivePiece(plan: Plan, into: unknown, own: number | undefined, exact:
   plan.result = into;
   if (!plan.contributes) return plan;
   const { call } = plan;
+  if (into === undefined) {
+    const problem = 'every rank must give { into }, a buffer for its piece, as only the root knows its type and length';
+    throw typeError(call, `${problem}; comm.ragged.scatter() tells the others, and allocates`);
+  }
   const region = regionOf(call, 'into', into);
   const count = own === undefined ? region.count : countAs(call, own, plan.send.type, region.type);
   if (region.count < count || (exact && region.count > count)) {

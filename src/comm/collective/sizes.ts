@@ -1,14 +1,21 @@
 // Checks that the buffers of a collective fit each other, and sets them in its plan.
 import { type Cut, cutOf } from '../../data/partition.ts';
-import { sameElements } from '../../data/predefined.ts';
+import { INT32, INT32_INT, PACKED, sameElements } from '../../data/predefined.ts';
 import { bytesIn, prefixOf, regionOf } from '../../data/region.ts';
 import type { Region } from '../../native/descriptions.ts';
 import { rangeError, typeError } from '../../native/errors.ts';
 import type { TypeInfo } from '../../native/typemap.ts';
 import type { Plan } from './plan.ts';
 
+/** A pair matches the type that has the same two elements. MPI-3.1 §5.9.4. */
+function basicElement({ element }: TypeInfo): TypeInfo | undefined {
+  return element === INT32_INT ? INT32 : element?.runs === undefined ? element : undefined;
+}
+
 export function requireSameElements(call: string, data: TypeInfo, into: TypeInfo): void {
-  if (sameElements(data, into)) return;
+  if (sameElements(data, into) || data.element === PACKED || into.element === PACKED) return;
+  const bothPairs = data.element?.runs !== undefined && into.element?.runs !== undefined;
+  if (!bothPairs && basicElement(data) === basicElement(into)) return;
   throw typeError(call, `"data" holds ${data.name} but "into" holds ${into.name}; MPI does not convert between them`);
 }
 

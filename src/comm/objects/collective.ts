@@ -2,16 +2,18 @@
 import { INT_MAX, list, withLength } from '../../data/arguments.ts';
 import { partition, type Partition } from '../../data/partition.ts';
 import type { CommInfo } from '../../native/descriptions.ts';
-import { rangeError, wrongType } from '../../native/errors.ts';
-import { ROOT } from '../../native/layout.ts';
-import { alltoall, alltoallv } from '../collective/alltoall.ts';
+import { rangeError } from '../../native/errors.ts';
+import { PROC_NULL, ROOT } from '../../native/layout.ts';
+import { alltoall, alltoallv, neighborAlltoall, neighborAlltoallv } from '../collective/alltoall.ts';
 import { bcast } from '../collective/bcast.ts';
-import { allgather, allgatherv, gather, gatherv } from '../collective/gather.ts';
+import { allgather, allgatherv, gather, gatherv, neighborAllgather, neighborAllgatherv } from '../collective/gather.ts';
 import { run } from '../collective/plan.ts';
 import { scatter, scatterv } from '../collective/scatter.ts';
 import { rootOf } from '../envelope.ts';
+import type { Neighbors } from '../topology/neighbors.ts';
 import { Participant } from './agreement.ts';
 import { type Codec, read, write } from './codec.ts';
+import { combinerOf } from './operations.ts';
 import { Scratch } from './scratch.ts';
 
 /** MPI counts in an int. Pieces travel as whole words, which takes the limit from 2 GiB to 16. */
@@ -54,11 +56,14 @@ class Bundle {
     return partition(this.words, this.lengths.map(wordsIn));
   }
 
-  /** Decodes one value at a time. The first is from rank `source`. */
-  *values(call: string, codec: Codec | undefined, source = 0): Generator<unknown, void> {
+  /** Decodes one value at a time. Without `sources`, there is one from each rank in turn. */
+  *values(call: string, codec: Codec | undefined, sources?: readonly number[]): Generator<unknown, void> {
     let start = 0;
-    for (const length of this.lengths) {
-      yield read(call, codec, this.scratch.reader, start, start + length, { source: source++ });
+    for (const [i, length] of this.lengths.entries()) {
+      const source = sources?.[i] ?? i;
+      yield source === PROC_NULL
+        ? undefined
+        : read(call, codec, this.scratch.reader, start, start + length, { source });
       start += WORD * wordsIn(length);
     }
     this.scratch.release();
@@ -70,7 +75,7 @@ function limited(call: string, bytes: number): number {
   throw rangeError(call, `the values take ${bytes} bytes on one rank, but the limit is ${WORD * INT_MAX}`);
 }
 
-type Combine = (left: unknown, right: unknown) => unknown;
+type Combiner = (left: unknown, right: unknown) => unknown;
 
 /** One collective call on objects. */
 export class ObjectCollective extends Participant {
@@ -100,22 +105,27 @@ export class ObjectCollective extends Participant {
     );
   }
 
-  private packEach(values: unknown): Bundle {
-    const { call, comm } = this;
+  private packEach(values: unknown, count = this.comm.peers, each = 'rank'): Bundle {
+    const { call } = this;
     const items = () => list(call, 'values', values, (value) => value);
     return this.pack(
       (i) => `values[${i}]`,
-      () => withLength(call, 'values', items(), comm.peers, 'rank'),
+      () => withLength(call, 'values', items(), count, each),
     );
   }
 
   /** Makes room for what was announced, lets `move` fill it once every rank is ready, and gives the values. */
-  private transfer(outgoing: Bundle, lengths: Iterable<number>, move: (incoming: Bundle) => void, source?: number) {
+  private transfer(
+    outgoing: Bundle,
+    lengths: Iterable<number>,
+    move: (incoming: Bundle) => void,
+    sources?: readonly number[],
+  ) {
     const incoming = this.attempt(() => new Bundle(this.call, [...lengths]))!;
     this.agree();
     move(incoming);
     outgoing.scratch.release();
-    return incoming.values(this.call, this.codec, source);
+    return incoming.values(this.call, this.codec, sources);
   }
 
   /** The values of all ranks at the root, and none elsewhere. */
@@ -128,25 +138,25 @@ export class ObjectCollective extends Participant {
     );
   }
 
-  private distribute(outgoing: Bundle, root: number): unknown {
+  /** `source` is PROC_NULL on a rank that is sent no value. */
+  private distribute(outgoing: Bundle, root: number, source = root): unknown {
     const isRoot = this.isRoot(root);
     const length = new Float64Array(root >= 0 ? 1 : 0);
     run(scatter(this.plan(), isRoot ? outgoing.announce(this.comm.peers) : undefined, root, { into: length }));
     const move = (incoming: Bundle) =>
       run(scatterv(this.plan(), isRoot ? outgoing.pieces : undefined, root, { into: incoming.words }));
-    return [...this.transfer(outgoing, length, move, root)][0];
+    return [...this.transfer(outgoing, length, move, [source])][0];
   }
 
-  private fold(values: Iterable<unknown>, combine: Combine): unknown {
+  private fold(values: Iterable<unknown>, combine: Combiner): unknown {
     let last;
     for (const prefix of prefixes(values, combine)) last = prefix;
     return last;
   }
 
-  private check(combine: unknown): void {
-    this.attempt(() => {
-      if (typeof combine !== 'function') throw wrongType(this.call, 'combine', 'a function', combine);
-    });
+  /** After a failure there is none, and no step that would need one runs. */
+  private combinerOf(combine: unknown): Combiner {
+    return this.attempt(() => combinerOf(this.call, combine))!;
   }
 
   /** Only the root can fail before the bytes move, so a small value needs one MPI call and no agreement. */
@@ -205,20 +215,37 @@ export class ObjectCollective extends Participant {
     );
   }
 
-  reduce(value: unknown, combine: Combine, root: number): unknown {
-    this.check(combine);
+  neighborAllgather(value: unknown, { degrees, sources }: Neighbors): Iterable<unknown> {
+    const outgoing = this.packOne(value);
+    const lengths = run<Float64Array>(neighborAllgather(this.plan(), degrees, outgoing.announce(1), undefined));
+    const move = (incoming: Bundle) =>
+      run(neighborAllgatherv(this.plan(), degrees, outgoing.words, { into: incoming.pieces }));
+    return this.transfer(outgoing, lengths, move, sources);
+  }
+
+  neighborAlltoall(values: unknown, { degrees, sources }: Neighbors): Iterable<unknown> {
+    const outgoing = this.packEach(values, degrees.destinations, 'destination');
+    const lengths = new Float64Array(degrees.sources);
+    run(neighborAlltoall(this.plan(), degrees, outgoing.announce(degrees.destinations), { into: lengths }));
+    const move = (incoming: Bundle) =>
+      run(neighborAlltoallv(this.plan(), degrees, outgoing.pieces, { into: incoming.pieces }));
+    return this.transfer(outgoing, lengths, move, sources);
+  }
+
+  reduce(value: unknown, given: unknown, root: number): unknown {
+    const combine = this.combinerOf(given);
     return this.foldTogether(this.collect(value, root), combine);
   }
 
-  private foldTogether(values: Iterable<unknown>, combine: Combine): unknown {
+  private foldTogether(values: Iterable<unknown>, combine: Combiner): unknown {
     const result = this.attempt(() => this.fold(values, combine));
     this.agree();
     return result;
   }
 
   /** One rank combines, so that all get the same result even from a `combine` that is not deterministic. */
-  allreduce(value: unknown, combine: Combine): unknown {
-    this.check(combine);
+  allreduce(value: unknown, given: unknown): unknown {
+    const combine = this.combinerOf(given);
     if (this.comm.inter) return this.foldTogether(this.allgather(value), combine);
     const values = this.collect(value, 0);
     return this.bcast(
@@ -229,8 +256,8 @@ export class ObjectCollective extends Participant {
   }
 
   /** Each prefix is encoded before the next is made, since `combine` may change its arguments. */
-  scan(value: unknown, combine: Combine): unknown {
-    this.check(combine);
+  scan(value: unknown, given: unknown): unknown {
+    const combine = this.combinerOf(given);
     const values = this.collect(value, 0);
     const results = this.pack(
       () => 'result',
@@ -238,13 +265,25 @@ export class ObjectCollective extends Participant {
     );
     return this.distribute(results, 0);
   }
+
+  /** The last rank's value is part of no result, so it is never combined. */
+  exscan(value: unknown, given: unknown): unknown {
+    const combine = this.combinerOf(given);
+    const { rank, size } = this.comm;
+    const values = this.collect(value, 0);
+    const results = this.pack(
+      () => 'result',
+      () => prefixes(values, combine, size - 1),
+    );
+    results.lengths.unshift(0);
+    return this.distribute(results, 0, rank === 0 ? PROC_NULL : 0);
+  }
 }
 
-function* prefixes(values: Iterable<unknown>, combine: Combine): Generator<unknown, void> {
-  let first = true;
+function* prefixes(values: Iterable<unknown>, combine: Combiner, count = Infinity): Generator<unknown, void> {
+  let made = 0;
   let total;
   for (const value of values) {
-    yield (total = first ? value : combine(total, value));
-    first = false;
+    if (made < count) yield (total = made++ === 0 ? value : combine(total, value));
   }
 }

@@ -11,8 +11,10 @@ import { describeProbe, type Message } from '../message.ts';
 import { SEND, SEND_REQUEST, TAGGED, TAGGED_REQUEST } from '../options.ts';
 import type { ExchangeOptions } from '../receive.ts';
 import type { SendOptions } from '../send.ts';
+import { neighborsOf } from '../topology/neighbors.ts';
 import { type Codec, codecOf } from './codec.ts';
 import { ObjectCollective } from './collective.ts';
+import type { Combine } from './operations.ts';
 import {
   exchangeObjects,
   readMessage,
@@ -141,21 +143,38 @@ export class Objects {
     return [...this.#collective('objects.alltoall', surplus).alltoall(values)] as T[];
   }
 
+  /** On a topology: sends a value to each destination, and gives those of the sources. PROC_NULL's is undefined. */
+  neighborAllgather<T>(value: T, ...surplus: []): (T | undefined)[] {
+    const collective = this.#collective('objects.neighborAllgather', surplus);
+    return [...collective.neighborAllgather(value, neighborsOf(collective.call, collective.comm))] as T[];
+  }
+
+  /** Like {@link neighborAllgather}, but `values[i]` goes to destination `i`. */
+  neighborAlltoall<T>(values: readonly T[], ...surplus: []): (T | undefined)[] {
+    const collective = this.#collective('objects.neighborAlltoall', surplus);
+    return [...collective.neighborAlltoall(values, neighborsOf(collective.call, collective.comm))] as T[];
+  }
+
   /**
    * Gives the root the values of all ranks, combined from left to right in rank order, and the others undefined.
-   * `combine` runs on the root and gets copies, which it may change.
+   * `combine` names a predefined operation, or is a function. That runs on the root and gets copies, which it may change.
    */
-  reduce<T>(value: T, combine: (left: T, right: T) => T, root: number, ...surplus: []): T | undefined {
-    return this.#collective('objects.reduce', surplus).reduce(value, combine as never, root) as T | undefined;
+  reduce<T>(value: T, combine: Combine<T>, root: number, ...surplus: []): T | undefined {
+    return this.#collective('objects.reduce', surplus).reduce(value, combine, root) as T | undefined;
   }
 
   /** As {@link reduce}, but every rank gets the result. `combine` runs on rank 0. */
-  allreduce<T>(value: T, combine: (left: T, right: T) => T, ...surplus: []): T {
-    return this.#collective('objects.allreduce', surplus).allreduce(value, combine as never) as T;
+  allreduce<T>(value: T, combine: Combine<T>, ...surplus: []): T {
+    return this.#collective('objects.allreduce', surplus).allreduce(value, combine) as T;
   }
 
   /** Gives rank `i` the values of ranks 0 to `i`, combined. `combine` runs on rank 0. */
-  scan<T>(value: T, combine: (left: T, right: T) => T, ...surplus: []): T {
-    return this.#collective('objects.scan', surplus, useIntra).scan(value, combine as never) as T;
+  scan<T>(value: T, combine: Combine<T>, ...surplus: []): T {
+    return this.#collective('objects.scan', surplus, useIntra).scan(value, combine) as T;
+  }
+
+  /** Gives rank `i` the values of ranks 0 to `i - 1`, combined, and rank 0 undefined. */
+  exscan<T>(value: T, combine: Combine<T>, ...surplus: []): T | undefined {
+    return this.#collective('objects.exscan', surplus, useIntra).exscan(value, combine) as T | undefined;
   }
 }

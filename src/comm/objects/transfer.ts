@@ -1,19 +1,19 @@
 // Point-to-point transfers of objects. Each is one MPI message, so it matches and keeps its order like any other.
 import type { CommInfo, Probe, Transfer } from '../../native/descriptions.ts';
 import { wrongType } from '../../native/errors.ts';
-import { NO_HANDLE, PROC_NULL, RECEIVE_MATCHED, SEND_STANDARD, TEST_SOME } from '../../native/layout.ts';
-import { mpi } from '../../native/mpi.ts';
+import { NO_HANDLE, PROC_NULL, RECEIVE_MATCHED, SEND_STANDARD } from '../../native/layout.ts';
 import type { Match } from '../../native/transfer.ts';
 import { blockOn, runBackground, startBriefly } from '../../request/blocking.ts';
 import type { Request } from '../../request/request.ts';
-import { driveRequest, type Nonblocking, startRequest, startTask } from '../../request/start.ts';
-import type { Driver, Task } from '../../request/task.ts';
+import { driveRequest, type Nonblocking, startRequest } from '../../request/start.ts';
+import type { Task } from '../../request/task.ts';
 import { destOf, type Status } from '../envelope.ts';
+import { Inbox } from '../inbox.ts';
 import { describeProbe, type Message, probeUntilFound } from '../message.ts';
 import { type ExchangeOptions, receive, tagsOf } from '../receive.ts';
+import { Reception } from '../reception.ts';
 import { describeSend, send, type SendOptions } from '../send.ts';
 import { type Codec, read, write } from './codec.ts';
-import { Inbox, type Place, type Waiter } from './inbox.ts';
 import { Scratch } from './scratch.ts';
 
 /** An object that has been received. */
@@ -21,9 +21,6 @@ export interface ReceivedObject<T> extends Status {
   /** A copy of what was sent. Undefined from PROC_NULL. */
   value: T;
 }
-
-/** A message this short came whole with its envelope, so receiving it cannot block. */
-const EAGER_BYTES = 256;
 
 function encoded(call: string, codec: Codec | undefined, value: unknown): Scratch {
   const scratch = Scratch.borrow();
@@ -136,68 +133,11 @@ export function startReceive<T>(
   options: Nonblocking | undefined,
 ): Request<ReceivedObject<T>> {
   return driveRequest(what, options, (task) => {
-    if (what.peer === PROC_NULL) task.resolve(receiveObject(what, codec));
-    else task.driver = new Reception(task, what, codec);
-  });
-}
-
-/** An irecv: it waits in the inbox, then MPI moves its bytes, and it is decoded when the program asks for it. */
-class Reception<T> implements Waiter, Driver {
-  readonly what: Probe;
-  private readonly task: Task<ReceivedObject<T>>;
-  private readonly codec: Codec | undefined;
-  private readonly inbox: Inbox;
-  private place: Place | undefined;
-  private arrival: { match: Match; scratch: Scratch; moving: Task | undefined } | undefined = undefined;
-
-  constructor(task: Task<ReceivedObject<T>>, what: Probe, codec: Codec | undefined) {
-    this.task = task;
-    this.what = what;
-    this.codec = codec;
-    this.inbox = Inbox.of(what.comm);
-    this.place = this.inbox.add(this);
-    this.inbox.poll();
-  }
-
-  matched(match: Match): void {
-    this.place = undefined;
-    this.task.expectedBytes = match.bytes;
-    try {
+    if (what.peer === PROC_NULL) return task.resolve(receiveObject(what, codec));
+    task.driver = new Reception(task, what, false, (match) => {
       const scratch = Scratch.borrow(match.bytes);
-      const transfer = receiving(this.what, match, scratch);
-      const moving = match.bytes <= EAGER_BYTES ? void mpi.receive(transfer) : startTask(transfer);
-      this.arrival = { match, scratch, moving };
-    } catch (error) {
-      this.task.reject(error);
-    }
-  }
-
-  failed(error: unknown): void {
-    this.place = undefined;
-    this.task.reject(error);
-  }
-
-  // Until there is a match, the inbox is polled as background work.
-  poll(): void {
-    if (this.arrival === undefined) return;
-    const { match, scratch, moving } = this.arrival;
-    try {
-      if (moving?.done === false) mpi.complete(TEST_SOME, [moving]);
-      if (moving?.done === false) return;
-      this.arrival = undefined;
-      moving?.take();
-      this.task.resolve(decoded(this.what.call, this.codec, scratch, match));
-    } catch (error) {
-      this.task.reject(error);
-    }
-  }
-
-  cancel(): void {
-    // A message that has arrived wins the race. MPI may need one probe to notice it, and another to report it.
-    for (let i = 0; i < 2 && this.place !== undefined; i++) this.inbox.poll();
-    if (this.place === undefined) return this.poll();
-    this.inbox.remove(this.place);
-    this.place = undefined;
-    this.task.abandon();
-  }
+      const deliver = () => task.resolve(decoded(what.call, codec, scratch, match));
+      return { transfer: receiving(what, match, scratch), deliver };
+    });
+  });
 }

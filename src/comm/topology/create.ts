@@ -60,7 +60,7 @@ const MAX_DIMENSIONS = 16;
 
 function dimsOf(call: string, dims: unknown): number[] {
   const lengths = integers(call, 'dims', dims);
-  integer(call, 'dims.length', lengths.length, 1, MAX_DIMENSIONS);
+  integer(call, 'dims.length', lengths.length, 0, MAX_DIMENSIONS);
   return lengths;
 }
 
@@ -73,6 +73,7 @@ function complete(call: string, ranks: number, dims: number[]): number[] {
   if (ranks % fixed !== 0 || (fixed !== ranks && !dims.includes(0))) {
     throw rangeError(call, `no grid of the shape [${dims.join(', ')}] has ${ranks} ranks`);
   }
+  if (!dims.includes(0)) return dims;
   return local(call, (addon) => addon.dimsCreate(ranks, dims));
 }
 
@@ -112,9 +113,10 @@ export function graph<C extends CommunicatorBase>(comm: CommInfo, options: Graph
   const call = 'graph';
   const given = checkedOptions(call, options, GRAPH);
   const rows = list(call, 'neighbors', given.neighbors, (row) => row);
-  integer(call, 'neighbors.length', rows.length, 1, comm.size);
+  integer(call, 'neighbors.length', rows.length, 0, comm.size);
   const neighbors = rows.map((row, i) => integers(call, `neighbors[${i}]`, row, 0, rows.length - 1));
   const reorder = flag(call, 'reorder', given.reorder, false);
+  if (rows.length === 0) return undefined;
   let edges = 0;
   const index = neighbors.map((row) => (edges += row.length));
   return makeComm(call, comm, (addon) => addon.graphCreate(comm.handle, index, neighbors.flat(), reorder));
@@ -130,8 +132,10 @@ export function distGraphAdjacent<C extends CommunicatorBase>(comm: CommInfo, op
   const given = checkedOptions(call, options, ADJACENT);
   const sources = integers(call, 'sources', given.sources, 0, comm.size - 1);
   const destinations = integers(call, 'destinations', given.destinations, 0, comm.size - 1);
-  const inWeights = weightsOf(call, 'sourceWeights', given.sourceWeights, sources.length);
-  const outWeights = weightsOf(call, 'destinationWeights', given.destinationWeights, destinations.length);
+  let inWeights = weightsOf(call, 'sourceWeights', given.sourceWeights, sources.length);
+  let outWeights = weightsOf(call, 'destinationWeights', given.destinationWeights, destinations.length);
+  if (outWeights && sources.length === 0) inWeights = [];
+  if (inWeights && destinations.length === 0) outWeights = [];
   if ((inWeights === undefined) !== (outWeights === undefined)) {
     throw typeError(call, 'give both "sourceWeights" and "destinationWeights", or neither', 'ERR_INVALID_ARG_VALUE');
   }

@@ -11,6 +11,7 @@ import type { Degrees } from '../collective/degrees.ts';
 import { neighborAllgather, neighborAllgatherv } from '../collective/gather.ts';
 import { blocking, type Into, nonblocking, persistent, prepare, run, start } from '../collective/plan.ts';
 import { Communicator } from '../communicator.ts';
+import { topologies } from './neighbors.ts';
 
 /**
  * A communicator whose ranks have neighbours, and the collectives among them. The piece of a source that is PROC_NULL
@@ -30,6 +31,7 @@ export class TopologyCommunicator extends Communicator {
     this.destinations = Object.freeze(destinations);
     const own = sources.flatMap((source, place) => (source === state.rank ? [place] : []));
     this.#degrees = { sources: sources.length, destinations: destinations.length, own, flaw };
+    topologies.set(state, { degrees: this.#degrees, sources });
   }
 
   /** Sends `data` to each destination, and gives the data of the sources, in their order. MPI-3.1 §7.6.1. */

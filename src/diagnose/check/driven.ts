@@ -1,13 +1,14 @@
 // Requests that are not one MPI request, such as `objects.irecv`, start without a call that could be intercepted. To
 // learn where the program makes them, this watches the public API.
-import type { Communicator } from '../../comm/communicator.ts';
+import { Objects } from '../../comm/objects/index.ts';
+import { PointToPoint } from '../../comm/point-to-point.ts';
 import { describe } from '../../native/descriptions.ts';
 import { Request, taskOf } from '../../request/request.ts';
 import type { Task } from '../../request/task.ts';
 import { type Call, callOf } from './sites.ts';
 
 const calls = new WeakMap<Task, Call>();
-/** The object receives that finalizing has given up on. */
+/** The driven receives that finalizing has given up on. */
 export const abandoned: Call[] = [];
 
 export function drivenCall(task: Task): Call {
@@ -21,7 +22,7 @@ function note(request: unknown): Task | undefined {
   return task;
 }
 
-export function watchDriven(world: Communicator): void {
+export function watchDriven(): void {
   // `await` reads `then` at once, with the program on the stack, but calls it later.
   const { then } = Request.prototype;
   Object.defineProperty(Request.prototype, 'then', {
@@ -32,9 +33,12 @@ export function watchDriven(world: Communicator): void {
     },
   });
 
-  const objects = Object.getPrototypeOf(world.objects) as { irecv(...args: unknown[]): unknown };
-  const { irecv } = objects;
-  objects.irecv = function (...args) {
+  for (const receiver of [Objects.prototype, PointToPoint.prototype]) watchReceives(receiver);
+}
+
+function watchReceives(receiver: { irecv(...args: unknown[]): unknown }): void {
+  const { irecv } = receiver;
+  receiver.irecv = function (...args) {
     const request = irecv.apply(this, args);
     const task = note(request);
     task?.whenDone(() => {

@@ -43,7 +43,7 @@ export function install(universe: Universe, _setting: string, worker: boolean): 
   // A rank that is busy in its event loop still answers.
   const timer = setInterval(channel.poll, channel.TICK_MS).unref();
   watchEventLoop();
-  watchDriven(universe.world);
+  watchDriven();
   intercept(() => {
     clearInterval(timer);
     channel.close();

@@ -92,7 +92,7 @@ function isMatchedReceive({ what }: Operation): boolean {
 /** Undefined for a request that may complete as things stand, or that the checks cannot follow. */
 function needOf(pending: Pending): Need | undefined {
   const { what } = pending;
-  if (what.family === 'probe') {
+  if (what.family === 'probe' || (isReceive(what) && (pending as Task).driver !== undefined)) {
     // It may have found its message already, and be receiving that.
     return [...operations.values()].some(isMatchedReceive) ? undefined : messageNeed(what, drivenCall(pending as Task));
   }

@@ -151,12 +151,12 @@ describe('any partition', () => {
     );
   });
 
-  it('is made just when its pieces lie inside the array', () => {
+  it('is made just when its pieces that are not empty lie inside the array', () => {
     const pieces = fc.array(fc.tuple(fc.nat(4), fc.nat(9)), { maxLength: 5 });
     const check = (given, length) => {
       const [counts, starts] = [0, 1].map((part) => given.map((piece) => piece[part]));
       const data = new Int32Array(length);
-      if (given.every(([count, start]) => start + count <= length))
+      if (given.every(([count, start]) => count === 0 || start + count <= length))
         expect(partition(data, counts, starts)).to.deep.equal({ data, counts, displacements: starts });
       else outOfRange(() => partition(data, counts, starts), /ends at element/);
       if (total(counts) > length) outOfRange(() => partition(data, counts), /ends at element/);

@@ -89,7 +89,7 @@ describe('objects, collectives', () => {
 
   it('fails on every rank when one has a bad argument, and works afterwards', () => {
     expectAllToFail(() => objects.scatter([...ranks, 0], 0), 0, RangeError, `must have ${size} entries`);
-    expectAllToFail(() => objects.allreduce(1, rank === last ? 'sum' : join), last, TypeError, '"combine"');
+    expectAllToFail(() => objects.allreduce(1, rank === last ? 'mean' : join), last, TypeError, '"combine"');
     assert.throws(() => objects.bcast(1, size), /objects\.bcast: "root"/);
     expect(objects.allgather(rank)).to.deep.equal(ranks);
   });

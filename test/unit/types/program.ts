@@ -111,6 +111,9 @@ export async function pointToPoint(signal: AbortSignal): Promise<void> {
   is<Promise<number>>()(received.then(({ count }) => count));
   is<[void, Received<Ints>]>()(waitAll([sent, received]));
   is<Received<Ints> | undefined>()(waitAny([received])?.value);
+  is<[undefined, Received<Reals>]>()(waitAll([undefined, world.irecv(Float64Array)]));
+  is<Received<Ints> | undefined>()(waitAny([received, undefined])?.value);
+  is<Received<Reals>>()(world.sendrecv(ints, 1, Float64Array, 0, { tag: 1 }));
   is<number>()(withScope((inner) => world.irecv(ints, 0, { scope: inner }).wait().count));
   is<Promise<string>>()(withScope(async () => String(received.cancel())));
 }
@@ -159,6 +162,7 @@ export async function objects(): Promise<void> {
   is<Request<void>>()(world.objects.isend('text', 1, { tag: 1, scope: new Scope() }));
   is<string>()((await world.objects.irecv<string>()).value);
   is<Date>()(world.objects.bcast<Date>(undefined, 0));
+  is<bigint | undefined>()(world.objects.exscan(BigInt(world.rank), 'sum'));
   is<Date[]>()(world.objects.allgather(new Date()));
   is<string[]>()(world.objects.allreduce([processorName], (left, right) => [...left, ...right]));
 }
@@ -188,6 +192,7 @@ export function windowsAndFiles(): void {
   is<Reals>()(window.local);
   is<void>()(window.withFence(() => window.put(view(reals, Datatype.float64), 1, { offset: 2 })));
   window.withLock(0, () => window.get(reals, 0), { shared: true });
+  Window.allocate(world, Uint8Array, 8).fetchAndOp(1n, 'sum', 0, { into: new BigInt64Array(1) });
   is<number>()(window.withLock(0, () => window.fetchAndOp(1, 'replace', 0, { offset: 1 })));
   window.free();
 
@@ -205,8 +210,6 @@ export function mistakes(): void {
   world.send(reals, 0, { mode: 'sync' });
   // @ts-expect-error A blocking call has no scope.
   world.send(reals, 0, { scope: new Scope() });
-  // @ts-expect-error A nonblocking receive needs its buffer.
-  world.irecv(Float64Array);
   // @ts-expect-error There is no such operation.
   world.allreduce(reals, 'add');
   // @ts-expect-error A function must be made an Op first.

@@ -1,17 +1,20 @@
 // Receives of unknown length cannot be posted to MPI, so they wait here, and are matched by MPI's own rule: a message
 // goes to the earliest receive that fits it, and never overtakes an earlier one from its sender. MPI-3.1 §3.5.
-import { report } from '../../native/abort.ts';
-import { type CommInfo, describe, type Probe } from '../../native/descriptions.ts';
-import { freedError } from '../../native/errors.ts';
-import { finalizedError } from '../../native/gate.ts';
-import { ANY_SOURCE, ANY_TAG } from '../../native/layout.ts';
-import { mpi } from '../../native/mpi.ts';
-import type { Match } from '../../native/transfer.ts';
-import { addBackground, removeBackground } from '../../request/blocking.ts';
+import { report } from '../native/abort.ts';
+import { type CommInfo, describe, type Probe, type Transfer } from '../native/descriptions.ts';
+import { freedError } from '../native/errors.ts';
+import { finalizedError } from '../native/gate.ts';
+import { ANY_SOURCE, ANY_TAG, PROC_NULL } from '../native/layout.ts';
+import { mpi } from '../native/mpi.ts';
+import type { Match } from '../native/transfer.ts';
+import { addBackground, backlog, removeBackground } from '../request/blocking.ts';
+import type { Status } from './envelope.ts';
 
 /** A receive that waits for its message. Its methods run inside other MPI calls, and must not throw. */
 export interface Waiter {
   readonly what: Probe;
+  /** It receives a typed buffer, so no later receive may overtake it. */
+  readonly typed?: boolean;
   matched(match: Match): void;
   failed(error: unknown): void;
 }
@@ -39,12 +42,13 @@ const inboxes = new WeakMap<CommInfo, Inbox>();
 const occupied = new Set<Inbox>();
 let watchesFinalize = false;
 
-/** The object receives that are waiting on one communicator. */
+/** The receives that are waiting on one communicator. */
 export class Inbox {
   private readonly comm: CommInfo;
   private readonly queues = new Map<number, Queue>();
   private turns: Iterator<Queue, undefined> | undefined;
   private posted = 0;
+  private typed = 0;
 
   private constructor(comm: CommInfo) {
     this.comm = comm;
@@ -62,7 +66,33 @@ export class Inbox {
     return inbox && occupied.has(inbox) ? inbox : undefined;
   }
 
+  /** The inbox, if a receive of a typed buffer is in it, and a receive there could want the same message as `later`. */
+  static ifAhead(later: Probe | Transfer): Inbox | undefined {
+    const inbox = backlog.length > 0 && later.peer !== PROC_NULL ? inboxes.get(later.comm) : undefined;
+    if (inbox === undefined || inbox.typed === 0) return undefined;
+    if (inbox.wants({ source: later.peer, tag: later.tag })) return inbox;
+    if (later.peer !== ANY_SOURCE && later.tag !== ANY_TAG) return undefined;
+    const meet = (a: number, b: number, any: number): boolean => a === b || a === any || b === any;
+    for (const { first } of inbox.queues.values()) {
+      const { peer, tag } = first.waiter.what;
+      if (meet(peer, later.peer, ANY_SOURCE) && meet(tag, later.tag, ANY_TAG)) return inbox;
+    }
+    return undefined;
+  }
+
+  /** Whether a message with this envelope would go to a receive here. */
+  wants(envelope: Status): boolean {
+    return this.earliestFor(envelope) !== undefined;
+  }
+
+  private countTyped({ typed }: Waiter, change: number): void {
+    if (!typed) return;
+    this.typed += change;
+    backlog.length += change;
+  }
+
   add(waiter: Waiter): Place {
+    this.countTyped(waiter, 1);
     if (this.queues.size === 0) {
       if (!watchesFinalize) watchFinalize();
       occupied.add(this);
@@ -77,6 +107,7 @@ export class Inbox {
   }
 
   remove({ waiter, previous, next }: Place): void {
+    this.countTyped(waiter, -1);
     const key = keyOf(waiter.what.peer, waiter.what.tag);
     const queue = this.queues.get(key)!;
     if (previous) previous.next = next;
@@ -132,7 +163,7 @@ export class Inbox {
     return mpi.probe({ ...what, peer, tag, take: false }, false);
   }
 
-  private earliestFor({ source, tag }: Match): Place | undefined {
+  private earliestFor({ source, tag }: Status): Place | undefined {
     let earliest: Place | undefined;
     for (const key of [
       keyOf(source, tag),
