@@ -24,7 +24,7 @@ endforeach()
 file(WRITE "${PROJECT_BINARY_DIR}/layout.h.in" "${header}}  // namespace layout\n")
 configure_file("${PROJECT_BINARY_DIR}/layout.h.in" layout.h COPYONLY) # Leaves an unchanged header's date alone.
 
-file(GLOB sources CONFIGURE_DEPENDS shim/*.c src/addon/*.cc)
+file(GLOB sources CONFIGURE_DEPENDS shim/*.c src/addon/*.cc src/addon/faults/*.cc)
 add_library(tsmpi MODULE ${sources})
 # The user's flags come last, so that they win. cmake-js would otherwise replace CXXFLAGS with its own.
 string(STRIP "-O2 -DNDEBUG $ENV{CFLAGS}" CMAKE_C_FLAGS_RELEASE)
@@ -34,9 +34,11 @@ set_target_properties(tsmpi PROPERTIES
   C_STANDARD 11 C_STANDARD_REQUIRED ON CXX_STANDARD 17 CXX_STANDARD_REQUIRED ON
   C_VISIBILITY_PRESET hidden CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON
   LINKER_LANGUAGE CXX)
-target_include_directories(tsmpi PRIVATE shim "${PROJECT_BINARY_DIR}")
+target_include_directories(tsmpi PRIVATE shim src/addon "${PROJECT_BINARY_DIR}")
 target_include_directories(tsmpi SYSTEM PRIVATE ${CMAKE_JS_INC})
 target_compile_definitions(tsmpi PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+# The calls that MPI-4.1 deprecates are those that every library of an ABI has.
+target_compile_definitions(tsmpi PRIVATE OMPI_WANT_MPI_INTERFACE_WARNING=0)
 target_compile_options(tsmpi PRIVATE -Wall -Wextra @mpi-compile.rsp)
 target_precompile_headers(tsmpi PRIVATE "$<$<COMPILE_LANGUAGE:CXX>:<napi.h$<ANGLE-R>>")
 target_link_libraries(tsmpi PRIVATE ${CMAKE_DL_LIBS})

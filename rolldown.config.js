@@ -45,7 +45,7 @@ const groups = [
   { name: 'builds', test: /src\/native\/(builds|launcher|connection|setup-error)\.ts$/, priority: 1 },
   {
     name: 'core',
-    test: /src\/(native|data|request|comm|window|file|environment)\/(?!.*node_modules)|diagnose\/(span|index)|src\/index/,
+    test: /src\/(native|faults|data|request|comm|window|file|environment)\/(?!.*node_modules)|diagnose\/(span|index)|src\/index/,
   },
 ];
 

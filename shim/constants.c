@@ -4,14 +4,6 @@
 
 #include "shim.h"
 
-const bool tsmpi_has_mpi4 = MPI_VERSION >= 4;
-
-#ifdef OPEN_MPI
-const bool tsmpi_reports_truncated_length = true;
-#else
-const bool tsmpi_reports_truncated_length = false;
-#endif
-
 #define NAMED(text, handle) \
   if (strcmp(name, text) == 0) return handle
 
@@ -124,5 +116,5 @@ const char* tsmpi_error_class(int code) {
   CLASS(MPI_ERR_PROC_ABORTED);
   CLASS(MPI_ERR_VALUE_TOO_LARGE);
 #endif
-  return "MPI_ERR_UNKNOWN";
+  return "";
 }

@@ -3,13 +3,6 @@
 
 #include "shim.h"
 
-#if MPI_VERSION >= 4
-
-#define LARGE(function, data, ...) function##_c(data, count, type, __VA_ARGS__)
-#define WITH_COUNT(call) return (call)
-
-#else
-
 // A datatype for `count` items of `type`: whole chunks, then the remainder.
 static int make_large_type(MPI_Count count, MPI_Datatype type, MPI_Datatype* large) {
   const int chunk = 1 << 30;
@@ -27,23 +20,29 @@ static int make_large_type(MPI_Count count, MPI_Datatype type, MPI_Datatype* lar
   return code == MPI_SUCCESS ? MPI_Type_commit(large) : code;
 }
 
-#define LARGE(function, data, ...) function(data, (int)count, type, __VA_ARGS__)
-// MPI keeps a freed datatype alive for the operations that use it.
-#define WITH_COUNT(call)                          \
-  if (count <= INT_MAX) return (call);            \
-  int code = make_large_type(count, type, &type); \
-  if (code != MPI_SUCCESS) return code;           \
-  count = 1;                                      \
-  code = (call);                                  \
-  MPI_Type_free(&type);                           \
+// Makes `call`, in which SIZED() stands for a function with its buffer, count and type. MPI keeps a freed datatype
+// alive for the operations that use it.
+#define WITH_COUNT(call)                                           \
+  if (count <= INT_MAX || tsmpi_find("MPI_Send_c")) return (call); \
+  int code = make_large_type(count, type, &type);                  \
+  if (code != MPI_SUCCESS) return code;                            \
+  count = 1;                                                       \
+  code = (call);                                                   \
+  MPI_Type_free(&type);                                            \
   return code
 
-#endif
+// `rest` is the types of the parameters that follow the datatype.
+#define LIST(...) __VA_ARGS__
+#define FOUND(name, Count, rest) ((int (*)(const void*, Count, MPI_Datatype, LIST rest))tsmpi_find(name))
+#define SIZED(function, rest, ...)                                  \
+  (count <= INT_MAX ? function(data, (int)count, type, __VA_ARGS__) \
+                    : FOUND(#function "_c", MPI_Count, rest)(data, count, type, __VA_ARGS__))
 
-#define SEND(blocking, nonblocking, persistent)                                     \
-  (form == TSMPI_BLOCKING      ? LARGE(blocking, data, dest, tag, comm)             \
-   : form == TSMPI_NONBLOCKING ? LARGE(nonblocking, data, dest, tag, comm, request) \
-                               : LARGE(persistent, data, dest, tag, comm, request))
+#define STARTED(function, peer) SIZED(function, (int, int, MPI_Comm, MPI_Request*), peer, tag, comm, request)
+#define SEND(blocking, nonblocking, persistent)                                         \
+  (form == TSMPI_BLOCKING      ? SIZED(blocking, (int, int, MPI_Comm), dest, tag, comm) \
+   : form == TSMPI_NONBLOCKING ? STARTED(nonblocking, dest)                             \
+                               : STARTED(persistent, dest))
 
 int tsmpi_send(int form, int mode, const void* data, MPI_Count count, MPI_Datatype type, int dest, int tag,
                MPI_Comm comm, MPI_Request* request) {
@@ -55,22 +54,30 @@ int tsmpi_send(int form, int mode, const void* data, MPI_Count count, MPI_Dataty
 
 int tsmpi_recv(int form, void* data, MPI_Count count, MPI_Datatype type, int source, int tag, MPI_Comm comm,
                MPI_Status* status, MPI_Request* request) {
-  WITH_COUNT(form == TSMPI_BLOCKING      ? LARGE(MPI_Recv, data, source, tag, comm, status)
-             : form == TSMPI_NONBLOCKING ? LARGE(MPI_Irecv, data, source, tag, comm, request)
-                                         : LARGE(MPI_Recv_init, data, source, tag, comm, request));
+  WITH_COUNT(form == TSMPI_BLOCKING      ? SIZED(MPI_Recv, (int, int, MPI_Comm, MPI_Status*), source, tag, comm, status)
+             : form == TSMPI_NONBLOCKING ? STARTED(MPI_Irecv, source)
+                                         : STARTED(MPI_Recv_init, source));
 }
 
 int tsmpi_mrecv(int form, void* data, MPI_Count count, MPI_Datatype type, MPI_Message* message, MPI_Status* status,
                 MPI_Request* request) {
-  WITH_COUNT(form == TSMPI_BLOCKING ? LARGE(MPI_Mrecv, data, message, status)
-                                    : LARGE(MPI_Imrecv, data, message, request));
+  WITH_COUNT(form == TSMPI_BLOCKING ? SIZED(MPI_Mrecv, (MPI_Message*, MPI_Status*), message, status)
+                                    : SIZED(MPI_Imrecv, (MPI_Message*, MPI_Request*), message, request));
+}
+
+static int bcast_init(void* data, MPI_Count count, MPI_Datatype type, int root, MPI_Comm comm, MPI_Request* request) {
+  if (!tsmpi_find("MPI_Bcast_init")) return MPI_ERR_UNSUPPORTED_OPERATION;
+#define BCAST_INIT(name, Count)                               \
+  FOUND(name, Count, (int, MPI_Comm, MPI_Info, MPI_Request*)) \
+  (data, (Count)count, type, root, comm, MPI_INFO_NULL, request)
+  return count <= INT_MAX ? BCAST_INIT("MPI_Bcast_init", int) : BCAST_INIT("MPI_Bcast_init_c", MPI_Count);
 }
 
 int tsmpi_bcast(int form, void* data, MPI_Count count, MPI_Datatype type, int root, MPI_Comm comm,
                 MPI_Request* request) {
-  WITH_COUNT(form == TSMPI_BLOCKING      ? LARGE(MPI_Bcast, data, root, comm)
-             : form == TSMPI_NONBLOCKING ? LARGE(MPI_Ibcast, data, root, comm, request)
-                                         : TSMPI_MPI4(LARGE(MPI_Bcast_init, data, root, comm, MPI_INFO_NULL, request)));
+  WITH_COUNT(form == TSMPI_BLOCKING      ? SIZED(MPI_Bcast, (int, MPI_Comm), root, comm)
+             : form == TSMPI_NONBLOCKING ? SIZED(MPI_Ibcast, (int, MPI_Comm, MPI_Request*), root, comm, request)
+                                         : bcast_init(data, count, type, root, comm, request));
 }
 
 MPI_Count tsmpi_status_bytes(const MPI_Status* status) {

@@ -1,20 +1,21 @@
 // Collective communication, in all three forms. MPI-3.1 §5 and §7.6, MPI-4.0 §6.13.
 #include "collective.h"
 
-#include "bcast_root.h"
 #include "closure.h"
 #include "exports.h"
+#include "faults/collectives.h"
+#include "optional.h"
 
 namespace tsmpi {
 
 #define IN_FORM(blocking, nonblocking, ...)                  \
   (form == BLOCKING      ? blocking(__VA_ARGS__)             \
    : form == NONBLOCKING ? nonblocking(__VA_ARGS__, request) \
-                         : TSMPI_MPI4(blocking##_init(__VA_ARGS__, MPI_INFO_NULL, request)))
+                         : OPTIONAL(#blocking "_init", __VA_ARGS__, MPI_INFO_NULL, request))
 #define EVEN(side) side.address, side.count, side.type
 #define VARYING(side) side.address, side.counts, side.displacements, side.type
 #define TYPED(side) side.address, side.counts, side.displacements, side.types
-#define WIDE(side) side.address, side.wideCounts, side.wideDisplacements, side.types
+#define WIDE(side) side.address, side.counts, side.wideDisplacements, side.types
 
 int callCollective(int kind, int form, const Side& send, const Side& recv, MPI_Op op, int root, MPI_Comm comm,
                    MPI_Request* request) {
@@ -63,10 +64,7 @@ int callCollective(int kind, int form, const Side& send, const Side& recv, MPI_O
     case NEIGHBOR_ALLTOALLV:
       return IN_FORM(MPI_Neighbor_alltoallv, MPI_Ineighbor_alltoallv, VARYING(send), VARYING(recv), comm);
     case NEIGHBOR_ALLTOALLW:
-      return form == BLOCKING ? TSMPI_WIDE(MPI_Neighbor_alltoallw)(WIDE(send), WIDE(recv), comm)
-             : form == NONBLOCKING
-                 ? TSMPI_WIDE(MPI_Ineighbor_alltoallw)(WIDE(send), WIDE(recv), comm, request)
-                 : TSMPI_MPI4(MPI_Neighbor_alltoallw_init_c(WIDE(send), WIDE(recv), comm, MPI_INFO_NULL, request));
+      return IN_FORM(MPI_Neighbor_alltoallw, MPI_Ineighbor_alltoallw, WIDE(send), WIDE(recv), comm);
     default:
       return MPI_ERR_ARG;
   }
@@ -100,7 +98,7 @@ void readBothPieces(Context& context, Operation& operation, napi_value array, Si
 MPI_Op operationOf(Context& context, Operation& operation, MPI_Datatype type, napi_value function, napi_value blocks) {
   const int op = context.frame[OP];
   if (op == OP_NONE) return MPI_OP_NULL;
-  if (op >= 0) return tsmpi_sound_op(context.ops.at(op), type);
+  if (op >= 0) return soundOp(context.ops.at(op), type);
   auto closure = std::make_shared<Closure>(context, function, blocks, context.types.share(context.frame[TYPE + SECOND]),
                                            op == OP_COMMUTATIVE_CLOSURE);
   operation.keep(closure);
@@ -111,7 +109,7 @@ MPI_Op operationOf(Context& context, Operation& operation, MPI_Datatype type, na
 // that MPI is given. A broadcast has only the second buffer.
 void collective(Context& context, const napi_value* arguments) {
   const int32_t* frame = context.frame;
-  int kind = frame[KIND];
+  const int kind = frame[KIND];
   const int root = toMpiRank(frame[PEER]);
   const auto& comm = context.comms.share(frame[COMM]);
   Buffer data = bufferOf(context, arguments[0], FIRST);
@@ -127,7 +125,7 @@ void collective(Context& context, const napi_value* arguments) {
     operation.keep(context.types.share(frame[TYPE + FIRST]));
     operation.keep(context.types.share(frame[TYPE + SECOND]));
   }
-  if (kind == BCAST && !tsmpi_misroots_bcast(operation.form, root, comm->handle)) {
+  if (kind == BCAST && !misrootsBcast(operation.form, root, comm->handle)) {
     return operation.finish(
         tsmpi_bcast(operation.form, into.address, into.count, into.type, root, comm->handle, operation.request()));
   }
@@ -137,9 +135,7 @@ void collective(Context& context, const napi_value* arguments) {
   if (frame[FLAGS] & IN_PLACE) (kind == SCATTER || kind == SCATTERV ? recv : send).address = MPI_IN_PLACE;
   if (frame[PIECES] >= 0) readBothPieces(context, operation, arguments[2], send, recv);
   const MPI_Op op = operationOf(context, operation, into.type, arguments[3], arguments[4]);
-  const MPI_Comm handle = commFor(kind, *comm);
-  kind = avoidFaults(operation, kind, root, handle, into, send, recv);
-  operation.finish(callCollective(kind, operation.form, send, recv, op, root, handle, operation.request()));
+  operation.finish(callSoundly(operation, kind, into, send, recv, op, root, *comm));
 }
 
 const Chapter chapter{hot<collective, 5>("collective")};

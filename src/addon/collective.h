@@ -8,7 +8,7 @@ namespace tsmpi {
 // The arrays of a v- or w-collective. MPI reads them until the operation completes.
 struct Pieces {
   std::vector<int> counts, displacements;
-  std::vector<tsmpi_wide_count> wideCounts;
+  std::vector<MPI_Count> wideCounts;
   std::vector<MPI_Aint> wideDisplacements;
   std::vector<MPI_Datatype> types;
 
@@ -40,7 +40,7 @@ struct Side {
   MPI_Datatype type;
   const int* counts = nullptr;
   const int* displacements = nullptr;
-  const tsmpi_wide_count* wideCounts = nullptr;
+  const MPI_Count* wideCounts = nullptr;
   const MPI_Aint* wideDisplacements = nullptr;
   const MPI_Datatype* types = nullptr;
 
@@ -60,16 +60,5 @@ struct Side {
 
 int callCollective(int kind, int form, const Side& send, const Side& recv, MPI_Op op, int root, MPI_Comm comm,
                    MPI_Request* request);
-
-// The communicator to give to a collective: `comm`, or a copy on which no receive of the program's can take its
-// messages.
-MPI_Comm commFor(int kind, Comm& comm);
-
-// Rewrites a call that the library would get wrong as one that it gets right. Gives the kind to call.
-int avoidFaults(Operation& operation, int kind, int root, MPI_Comm comm, const Buffer& into, Side& send, Side& recv);
-
-// Rewrites a neighbourhood all-to-all so that the pieces from a repeated neighbour land where the standard says.
-// Gives the kind to call.
-int orderRepeatedNeighbors(Operation& operation, int kind, MPI_Comm comm, Side& send, Side& recv);
 
 }  // namespace tsmpi

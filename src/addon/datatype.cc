@@ -2,6 +2,7 @@
 #include <climits>
 
 #include "buffer.h"
+#include "faults/faults.h"
 #include "values.h"
 
 namespace tsmpi {
@@ -28,7 +29,7 @@ Napi::Value typeContiguous(Context& context, const Arguments& a) {
 // (count, blockLength, stride in bytes, element)
 Napi::Value typeHvector(Context& context, const Arguments& a) {
   return make(context, [&](auto* made) {
-    return tsmpi_type_hvector(toInt(a[0]), toInt(a[1]), toInt64(a[2]), typeOf(context, a[3]), made);
+    return soundHvector(toInt(a[0]), toInt(a[1]), toInt64(a[2]), typeOf(context, a[3]), made);
   });
 }
 

@@ -11,7 +11,7 @@
 #include <thread>
 
 #include "buffer.h"
-#include "escort.h"
+#include "faults/escort.h"
 #include "values.h"
 
 namespace tsmpi {
@@ -128,11 +128,11 @@ void deliverBuffered(const std::string& notice) {
   watchdog.join();
 }
 
-// (Hydra's socket if the process is exiting or -1, what to say if buffered sends are slow). Refuses with
+// (the launcher's socket for "finalize-stall" or -1, what to say if buffered sends are slow). Refuses with
 // REFUSED_IN_USE if a Worker stays inside MPI.
 Napi::Value finalize(Context& context, const Arguments& a) {
   if (context.worker) fail(MPI_ERR_OTHER);
-  // MPICH warns of datatypes that were never freed.
+  // A library may warn of datatypes that were never freed.
   context.requests.freeIdle();
   context.types.clear();
   const std::lock_guard lock(workersMutex);
@@ -189,11 +189,6 @@ Napi::Value describeLibrary(Context&, const Arguments& a) {
   facts["processorName"] = processor;
   facts["major"] = major;
   facts["minor"] = minor;
-  facts["mpi4"] = tsmpi_has_mpi4;
-  facts["reportsTruncatedLength"] = tsmpi_reports_truncated_length;
-  facts["startsOnlySmallBroadcasts"] = tsmpi_starts_only_small_bcasts;
-  facts["abortsOnPartialElements"] = tsmpi_aborts_on_partial_elements;
-  facts["dynamicProcesses"] = tsmpi_has_dynamic_processes();
   facts["tick"] = MPI_Wtick();
   facts["bsendOverhead"] = MPI_BSEND_OVERHEAD;
   // Libraries differ on whether these limits count the terminating NUL.
@@ -211,7 +206,12 @@ Napi::Value describeLibrary(Context&, const Arguments& a) {
   return facts;
 }
 
-// Apart from the other attributes, because MPICH asks the launcher for it.
+// (name)
+Napi::Value hasFunction(Context&, const Arguments& a) {
+  return Napi::Boolean::New(a.Env(), tsmpi_find(toString(a[0]).c_str()) != nullptr);
+}
+
+// Apart from the other attributes, because a library may ask the launcher for it.
 Napi::Value universeSize(Context&, const Arguments& a) {
   int *value, found = 0;
   check(MPI_Comm_get_attr(MPI_COMM_WORLD, MPI_UNIVERSE_SIZE, &value, &found));
@@ -247,6 +247,7 @@ const Chapter chapter{anytime<setFrame>("setFrame"),
                       anytime<abortJob>("abort"),
                       anytime<blockOutput>("blockOutput"),
                       cold<describeLibrary>("describeLibrary"),
+                      anytime<hasFunction>("hasFunction"),
                       cold<universeSize>("universeSize"),
                       cold<describeError>("describeError"),
                       anytime<wtime>("wtime"),

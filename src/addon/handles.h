@@ -27,7 +27,7 @@ struct Owned {
 // Handles of different kinds are all `int` in some libraries, so each kind is a type of its own.
 struct Comm : Owned<MPI_Comm, MPI_Comm_free> {
   using Owned::Owned;
-  // See commFor().
+  // See commFor() in faults/collectives.h.
   std::unique_ptr<Comm> twin;
 };
 

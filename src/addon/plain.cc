@@ -1,6 +1,7 @@
 // The hottest blocking collectives, on one group and with predefined operations. collective.cc has every form.
 #include "buffer.h"
 #include "exports.h"
+#include "faults/faults.h"
 
 namespace tsmpi {
 namespace {
@@ -23,7 +24,7 @@ void allreduce(Context& context, const napi_value* arguments) {
     refuseOverlap(context, data, into);
     source = data.address;
   }
-  const MPI_Op op = tsmpi_sound_op(context.ops.at(context.frame[OP]), into.type);
+  const MPI_Op op = soundOp(context.ops.at(context.frame[OP]), into.type);
   check(MPI_Allreduce(source, into.address, static_cast<int>(into.count), into.type, op, commOf(context)));
 }
 

@@ -2,8 +2,8 @@
 #include <climits>
 #include <cstdlib>
 
+#include "faults/messages.h"
 #include "operation.h"
-#include "self_send.h"
 #include "values.h"
 
 namespace tsmpi {
@@ -18,12 +18,6 @@ MPI_Status emptyStatus() {
   status.MPI_SOURCE = MPI_PROC_NULL;
   status.MPI_TAG = MPI_ANY_TAG;
   return status;
-}
-
-// A library that sees only bytes cannot find an element incomplete. JavaScript then reports that.
-void asBytes(const Context& context, Buffer& into) {
-  if (context.frame[FLAGS] & AS_BYTES)
-    into = {into.low ? into.low : into.address, into.high - into.low, MPI_BYTE, into.low, into.high};
 }
 
 // With TEST_AT_ONCE, a nonblocking send that is already complete gives NO_HANDLE.
@@ -67,7 +61,7 @@ void receive(Context& context, const napi_value* arguments) {
     code = tsmpi_recv(operation.form, into.address, into.count, into.type, toMpiRank(frame[PEER]), toMpiTag(frame[TAG]),
                       comm->handle, &status, operation.request());
   }
-  // MPICH leaves the status of a nonblocking receive from MPI_PROC_NULL unset.
+  // The status of a receive from MPI_PROC_NULL is known, and not every library sets it.
   operation.slot.hasStatus = frame[PEER] != PROC_NULL;
   if (operation.form == BLOCKING) context.putStatus(status);
   operation.finish(code);

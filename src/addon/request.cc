@@ -3,6 +3,7 @@
 
 #include "buffer.h"
 #include "exports.h"
+#include "faults/faults.h"
 
 namespace tsmpi {
 
@@ -24,6 +25,7 @@ void Stage::store() {
 }
 
 void Requests::keep(const std::shared_ptr<Comm>& comm) {
+  if (!avoiding.freedCommunicator) return;
   for (Slot& slot : slots_) {
     if (slot.used && slot.comm == comm.get()) slot.keeps().objects.push_back(comm);
   }
@@ -86,7 +88,7 @@ int completeSingly(Requests& requests, int kind, int count) {
   int done = 0;
   do {
     for (int i = 0; i < count; i++) {
-      const auto test = requests[requests.listed[i]].ofFile ? tsmpi_test_file : MPI_Test;
+      const auto test = requests[requests.listed[i]].ofFile ? testFileRequest : MPI_Test;
       int ended = 0, code;
       do {
         code = test(&requests.handles[i], &ended, &requests.statuses[done]);
@@ -106,7 +108,7 @@ int completeListed(Requests& requests, int kind, int count) {
   MPI_Status* statuses = requests.statuses.data();
   int* finished = requests.finished.data();
   int done = count;
-  // One wait after another completes the same requests as MPI_Waitall, which in Open MPI 4.1 can spin for ever once one
+  // One wait after another completes the same requests as MPI_Waitall, which not every library leaves once one
   // of them has failed.
   if (kind == WAIT_ALL || (kind == WAIT_SOME && count == 1)) {
     for (int i = 0; i < count; i++) {
@@ -155,7 +157,8 @@ void complete(Context& context, const napi_value* arguments) {
     anyOfFile |= slot.ofFile;
   }
 
-  const int done = (anyOfFile ? completeSingly : completeListed)(requests, context.frame[KIND], count);
+  const int done =
+      (anyOfFile && avoiding.failedFileRequest ? completeSingly : completeListed)(requests, context.frame[KIND], count);
   for (int i = 0; i < done; i++) {
     const int place = requests.finished[i];
     const MPI_Status& status = requests.statuses[i];
@@ -186,7 +189,7 @@ void freeRequest(Context& context, const napi_value*) {
   const int index = context.frame[HANDLE];
   Slot& slot = context.requests[index];
   if (slot.active) fail(REFUSED_IN_USE);
-  // Open MPI frees a persistent request that fails.
+  // A library may have freed a persistent request that failed.
   if (slot.request != MPI_REQUEST_NULL) check(MPI_Request_free(&slot.request));
   context.requests.release(index);
 }

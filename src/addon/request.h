@@ -74,7 +74,7 @@ class Requests {
     vacant_.push_back(index);
   }
 
-  // Keeps a freed communicator alive for its pending receives. Open MPI uses it to report that one has failed.
+  // "freed-communicator": keeps one alive for its pending receives.
   void keep(const std::shared_ptr<Comm>& comm);
   // Makes sure that MPI touches no JavaScript memory of this thread again.
   void abandon();

@@ -1,5 +1,5 @@
 // Process topologies. MPI-3.1 §7.
-#include "collective.h"
+#include "faults/collectives.h"
 #include "values.h"
 
 namespace tsmpi {

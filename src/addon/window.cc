@@ -74,8 +74,7 @@ Bytes memoryOf(const Window& window, Napi::Value rank) {
   return {base, static_cast<size_t>(size)};
 }
 
-// (window). Whether accesses would miss this rank's memory. With UCX's registration cache, MPICH 4.0 rounds a window's
-// base down to a multiple of 16.
+// (window). Whether accesses would miss this rank's memory, as the library has moved its base ("shifted-window").
 Napi::Value windowIsShifted(Context& context, const Arguments& a) {
   const Window& window = windowOf(context, a[0]);
   char* base = nullptr;

@@ -9,7 +9,7 @@ namespace tsmpi {
 struct Window {
   MPI_Win handle = MPI_WIN_NULL;
   Bytes memory{};
-  // For the exchanges that tsmpi adds to a dynamic window, and since MPICH confuses windows that outlive theirs.
+  // For the exchanges that tsmpi adds to a dynamic window. Nor does every library let a window outlive it.
   std::shared_ptr<Comm> comm;
 
   // A Worker's origin buffers, until the accesses that use them complete.

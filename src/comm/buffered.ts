@@ -28,7 +28,7 @@ export function ensureBuffer(call: string, bytes: number): void {
   if (needed <= attachedBytes) return;
   const fallback = Math.min(Math.max(DEFAULT_BYTES, 2 * needed), INT_MAX);
   attachedBytes = local(call, (addon) => addon.attachBuffer(fallback, false)) || fallback;
-  // Refused here, because once Open MPI has refused a buffered send, later messages to that rank never arrive.
+  // Refused here, because once a library has refused a buffered send, later messages to that rank may never arrive.
   if (needed > attachedBytes) {
     const problem = `a buffered send of ${bytes} bytes needs ${needed}, but the attached buffer has ${attachedBytes}`;
     throw new MpiError('MPI_ERR_BUFFER', `${call}: ${problem}; give it more room with universe.attachBuffer(bytes)`);

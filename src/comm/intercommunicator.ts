@@ -10,7 +10,7 @@ import type { Group } from './group.ts';
 import { MERGE } from './options.ts';
 import { makeComm, registerClass } from './wrap.ts';
 
-// MPICH ends the job if it is given any other kind.
+// Any other kind is an error that may end the job.
 function useInter(call: string, comm: unknown): CommInfo {
   const state = use(call, comm);
   if (!state.inter) throw typeError(call, 'this needs an intercommunicator', 'ERR_INVALID_THIS');

@@ -123,7 +123,7 @@ function describePartitioned(
   peer: number,
   options: Tagged | undefined,
 ): Transfer {
-  if (!library.mpi4) throw unsupported(call, 'partitioned communication, which needs MPI-4');
+  if (!library.features.partitioned) throw unsupported(call, 'partitioned communication, which needs MPI-4');
   if (!process.getBuiltinModule('node:worker_threads').isMainThread) {
     throw stateError(
       call,

@@ -7,6 +7,7 @@ import { job } from '../native/abort.ts';
 import { library } from '../native/addon.ts';
 import { type CommInfo, describe } from '../native/descriptions.ts';
 import { freedError, rangeError, stateError, wrongType } from '../native/errors.ts';
+import { unsupported } from '../native/failures.ts';
 import { enter } from '../native/gate.ts';
 import { TEST_SOME } from '../native/layout.ts';
 import { local, mpi, together } from '../native/mpi.ts';
@@ -16,7 +17,7 @@ import type { CommunicatorBase } from './base.ts';
 import { isPredefined } from './construct.ts';
 import { rootOf } from './envelope.ts';
 import { MEETING, PORT } from './options.ts';
-import { requireDynamicProcesses, type Rooted } from './spawn.ts';
+import type { Rooted } from './spawn.ts';
 import { makeComm } from './wrap.ts';
 
 /** Hints for one call. */
@@ -29,7 +30,7 @@ const SERVICE_BYTES = 255;
 
 function begin(call: string, options: Hinted | undefined, names = PORT): readonly string[] {
   enter(call);
-  requireDynamicProcesses(call);
+  if (!library.features.ports) throw unsupported(call, 'ports, as it was built');
   return infoEntries(call, checkedOptions(call, options, names).info);
 }
 

@@ -38,12 +38,7 @@ export interface Rooted {
 // The system's limit on one argument.
 const ARGUMENT_BYTES = 128 * 1024 - 1;
 
-/** @internal */
-export function requireDynamicProcesses(call: string): void {
-  if (!library.dynamicProcesses) throw unsupported(call, 'spawning or ports, as it was built (ch4:ucx)');
-}
-
-// Open MPI ends the whole job when it cannot start a program, so look first, unless it is to run somewhere else.
+// A launcher may end the whole job when it cannot start a program, so look first, unless it is to run somewhere else.
 function requireFile(
   call: string,
   candidates: readonly string[],
@@ -81,7 +76,7 @@ function spawnAll<C extends CommunicatorBase>(
   options: Rooted | undefined,
   describe: () => SpawnedProgram[],
 ): C {
-  requireDynamicProcesses(call);
+  if (!library.features.spawn) throw unsupported(call, 'spawning, as it was built');
   const given = checkedOptions(call, options, call === 'spawnMultiple' ? ROOTED : SPAWN);
   const root = rootOf(call, comm, given.root ?? 0);
   const programs: SpawnedProgram[] = comm.rank === root ? describe() : [['', [], 1, []]];

@@ -1,4 +1,5 @@
 // The datatype constructors. Each makes the MPI type, and describes its parts for the checks that MPI does not make.
+import { miscountsBounds } from '../faults/datatypes.ts';
 import type { Addon } from '../native/addon.ts';
 import { rangeError } from '../native/errors.ts';
 import { enter } from '../native/gate.ts';
@@ -118,13 +119,10 @@ export function placed(
   });
 }
 
-/**
- * MPICH counts a member that has no data into the true bounds, by which buffers are checked and contiguous data is
- * found. So such members only lend the type their bounds.
- */
 export function struct(lengths: unknown, displacements: unknown, types: TypeInfo[]): TypeInfo {
   const whole = placed('struct', lengths, displacements, 1, types);
-  if (whole.size === 0 || types.every(({ size }) => size > 0)) return whole;
+  if (!miscountsBounds(whole, types)) return whole;
+  // The members that have no data only lend the type their bounds.
   const runs = [...whole.runs!()].filter(({ type }) => type.size > 0);
   const filled = placed(
     'struct',

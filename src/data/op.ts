@@ -1,3 +1,4 @@
+import { mayCommute } from '../faults/datatypes.ts';
 import { abortJob, showThrown } from '../native/abort.ts';
 import type { TypedArray } from '../native/arrays.ts';
 import type { Reduction } from '../native/descriptions.ts';
@@ -102,8 +103,7 @@ function bind(
       setInClosure(false);
     }
   }
-  // Open MPI's nonblocking algorithms that rely on it corrupt memory unless the data starts at the item's origin.
-  return commutative && type.trueLowerBound === 0
+  return commutative && mayCommute(type)
     ? { name: 'Op (commutative)', code: OP_COMMUTATIVE_CLOSURE, closure }
     : { name: 'Op', code: OP_CLOSURE, closure };
 }

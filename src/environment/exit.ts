@@ -1,11 +1,11 @@
 // Ties MPI's end to the process's: a clean exit finalizes, and a failing one aborts the job. Finalizing waits for the
 // other ranks, so a rank that did so after a failure would hang the job and never show its error.
+import { greetHydra } from '../faults/hydra.ts';
 import { abortJob, job, report, showThrown } from '../native/abort.ts';
 import { currentPhase, isInClosure } from '../native/gate.ts';
 import { detectLaunch } from '../native/launcher.ts';
 import { mpi } from '../native/mpi.ts';
 import { finalizeNow, isFinalized } from './finalize.ts';
-import { greetHydra } from './hydra.ts';
 
 /** The exception that is ending the thread, if one is. */
 type Uncaught = { readonly error: unknown } | undefined;

@@ -1,4 +1,5 @@
 // MPI-3.1 §8.7.
+import { socketToEscort } from '../faults/hydra.ts';
 import { abortJob, report, showThrown, signed } from '../native/abort.ts';
 import { addon } from '../native/addon.ts';
 import { describe } from '../native/descriptions.ts';
@@ -17,7 +18,6 @@ import { TEST_SOME } from '../native/layout.ts';
 import { local, mpi } from '../native/mpi.ts';
 import { activeRequests, requests } from '../native/pending.ts';
 import type { Task } from '../request/task.ts';
-import { hydraSocket } from './hydra.ts';
 
 /** How long requests that nobody waited for get to complete. */
 const GRACE_MS = 200;
@@ -69,7 +69,7 @@ export function finalizeNow(state: 'living' | 'exiting' | 'failing'): void {
     }
     settleRequests(state === 'failing');
     runLastSteps();
-    endMpi(state === 'exiting' ? hydraSocket : -1);
+    endMpi(state === 'exiting' ? socketToEscort() : -1);
     finalized = true;
   } finally {
     setPhase('finalized');

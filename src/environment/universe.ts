@@ -3,6 +3,7 @@ import type { Communicator } from '../comm/communicator.ts';
 import type { Intercommunicator } from '../comm/intercommunicator.ts';
 import { findParent } from '../comm/spawn.ts';
 import { wrapComm } from '../comm/wrap.ts';
+import { avoiding } from '../faults/in-force.ts';
 import { job } from '../native/abort.ts';
 import { library, libraryName } from '../native/addon.ts';
 import { stateError } from '../native/errors.ts';
@@ -12,7 +13,7 @@ import { local } from '../native/mpi.ts';
 import type { ThreadLevel } from '../native/start.ts';
 import { finalizeSoon } from './finalize.ts';
 
-/** What the linked MPI library can do. A call that needs a missing feature throws MPI_ERR_UNSUPPORTED_OPERATION. */
+/** What the loaded MPI library can do. A call that needs a missing feature throws MPI_ERR_UNSUPPORTED_OPERATION. */
 export interface Features {
   /** MPI-4's `allreduceInit` and the like. */
   readonly persistentCollectives: boolean;
@@ -74,7 +75,6 @@ export interface Universe extends Disposable {
 
 /** @internal */
 export function makeUniverse(threads: ThreadLevel, worker: boolean): Universe {
-  const { mpi4, dynamicProcesses } = library;
   const appNumber = (library.appNumber ?? -1) < 0 ? undefined : library.appNumber;
   return {
     world: wrapComm(WORLD_HANDLE, 'world'),
@@ -84,19 +84,12 @@ export function makeUniverse(threads: ThreadLevel, worker: boolean): Universe {
     libraryVersion: library.version.trim(),
     standardVersion: Object.freeze({ major: library.major, minor: library.minor }),
     threads,
-    features: Object.freeze({
-      persistentCollectives: mpi4,
-      partitioned: mpi4,
-      largeCount: mpi4,
-      spawn: dynamicProcesses,
-      ports: dynamicProcesses,
-    }),
+    features: library.features,
     tagUpperBound: library.tagUpperBound,
     appNumber,
     get universeSize() {
       enter('universeSize');
-      // Asked in a process that has no launcher, MPICH tries to start one, and can wait for it for ever.
-      if (job.size === 1 && appNumber === undefined) return undefined;
+      if (job.size === 1 && appNumber === undefined && avoiding('universe-size')) return undefined;
       const size = local('universeSize', (addon) => addon.universeSize());
       return (size ?? 0) > 0 ? size : undefined;
     },

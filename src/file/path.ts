@@ -1,5 +1,6 @@
 // Paths as a program gives them, and as each MPI library can take them.
-import { library, libraryName } from '../native/addon.ts';
+import { avoiding } from '../faults/in-force.ts';
+import { libraryName } from '../native/addon.ts';
 import { kindOf } from '../native/arrays.ts';
 import { rangeError, show, typeError, wrongType } from '../native/errors.ts';
 
@@ -54,7 +55,7 @@ export function placeOf(call: string, path: unknown): Place {
 
 /** Whether the library must reach the file through a descriptor of its folder. Throws if even that is too long. */
 export function needsShortcut(call: string, { bytes, name }: Place): boolean {
-  if (!library.version.startsWith('Open MPI')) return false;
+  if (!avoiding('long-path')) return false;
   if (name.length <= OPEN_MPI_NAME) return bytes.length > OPEN_MPI_PATH;
   const limit = `${libraryName()} allows ${OPEN_MPI_NAME}`;
   throw rangeError(call, `the last part of "path" has ${name.length} bytes, but ${limit}`);

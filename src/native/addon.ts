@@ -1,5 +1,7 @@
 // The addon's surface. src/addon documents each function's arguments. A failure leaves its code in the frame, so call
 // these through `mpi`.
+import type { Features } from '../environment/universe.ts';
+import type { Setting } from '../faults/settings.ts';
 import type { TypedArray } from './arrays.ts';
 import type { Reduction } from './descriptions.ts';
 
@@ -9,11 +11,6 @@ export interface LibraryFacts {
   processorName: string;
   major: number;
   minor: number;
-  mpi4: boolean;
-  reportsTruncatedLength: boolean;
-  startsOnlySmallBroadcasts: boolean;
-  abortsOnPartialElements: boolean;
-  dynamicProcesses: boolean;
   tick: number;
   bsendOverhead: number;
   maxObjectName: number;
@@ -23,6 +20,14 @@ export interface LibraryFacts {
   tagUpperBound: number;
   wtimeIsGlobal?: number;
   appNumber?: number;
+}
+
+/** The running library. */
+export interface Library extends LibraryFacts {
+  features: Features;
+  /** Whether the status of a truncated receive gives the message's full length, which the standard leaves open. */
+  reportsTruncatedLength: boolean;
+  settings: readonly Setting[];
 }
 
 type Ints = readonly number[];
@@ -35,6 +40,11 @@ export type SpawnedProgram = [command: string, args: readonly string[], ranks: n
 
 export interface Addon {
   setFrame(frame: Int32Array): boolean;
+  identifyLibrary(): [description: string, path: string];
+  hasFunction(name: string): boolean;
+  setWorkarounds(names: readonly string[]): void;
+  workarounds(): string[];
+  miscomputes(op: number, type: number): boolean;
   init(threadLevel: number): number;
   providedThreadLevel(): number;
   attachThread(worker: boolean, datatypes: readonly string[], operations: readonly string[]): void;
@@ -159,10 +169,10 @@ export interface Addon {
 export const addon = {} as Addon;
 
 /** Empty until MPI has started. */
-export const library = {} as LibraryFacts;
+export const library = {} as Library;
 
-export function bindAddon(loaded: unknown): void {
-  Object.setPrototypeOf(addon, loaded as Addon);
+export function bindAddon(loaded: Addon): void {
+  Object.setPrototypeOf(addon, loaded);
 }
 
 /** Such as "Open MPI v4.1.4" or "MPICH Version: 4.0.2". */

@@ -52,7 +52,9 @@ function refusal(code: number, call: string): Error {
 /** The error for a nonzero code. */
 export function failure(code: number, what: Description, arrival?: Arrival): Error {
   if (code < 0) return refusal(code, what.call);
-  const [errorClass, text] = addon.describeError(code) ?? ['MPI_ERR_UNKNOWN', `error code ${code}`];
+  const [known, text] = addon.describeError(code) ?? ['', `error code ${code}`];
+  // A library can have classes that the header of the build did not.
+  const errorClass = known || (/^MPI_ERR_\w+/.exec(text)?.[0] ?? 'MPI_ERR_UNKNOWN');
   if (errorClass === 'MPI_ERR_TRUNCATE' && what.family === 'transfer' && arrival) {
     return truncationError(what, library.reportsTruncatedLength ? arrival : { ...arrival, bytes: 0 });
   }

@@ -1,9 +1,10 @@
 // Loads the addon that fits this process, and starts MPI in it safely.
 import { createRequire } from 'node:module';
 import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
+import { joinLibrary, type Prepared, prepareLibrary } from '../faults/prepare.ts';
+import type { Addon } from './addon.ts';
 import { type Build, chooseBuild, hasBuild, notBuilt, rebuildCommand } from './builds.ts';
 import { claimRank, dropConnection, inheritedFromRank, outsideSlurmStep } from './connection.ts';
-import { applySafeDefaults } from './environment.ts';
 import { checkAfterInit, checkBeforeInit, detectLaunch, libraryName } from './launcher.ts';
 import { SetupError } from './setup-error.ts';
 
@@ -30,15 +31,18 @@ export function isAddonLoaded(): boolean {
 }
 
 /** Chooses a build and loads its addon. It never builds one, so ranks cannot race to. */
-export function loadAddon(threaded: boolean): unknown {
-  const { env } = process;
+export function loadAddon(worker: boolean, threaded: boolean): Prepared {
   const build = processBuild();
+  return worker ? joinLibrary(open(build)) : prepareLibrary(build.family, threaded, () => open(build));
+}
+
+function open(build: Build): Addon {
+  const { env } = process;
   // Without its runtime, AddressSanitizer would end the process from inside the loader.
   if (build.preload && !env.LD_PRELOAD?.includes('asan')) {
     const cure = `Set LD_PRELOAD=${build.preload} and ASAN_OPTIONS=detect_leaks=0.`;
     throw new SetupError('ERR_TSMPI_LOAD_FAILED', `The build "${build.name}" needs its sanitizer's runtime. ${cure}`);
   }
-  applySafeDefaults(build, env, threaded);
   try {
     return createRequire(import.meta.url)('node-gyp-build')(build.directory);
   } catch (cause) {

@@ -1,6 +1,6 @@
 // The hottest calls on whole typed arrays, written straight into the frame. Building a description costs as
 // much as the rest of such a call, and only a diagnostic or an error needs one. Each tells whether MPI succeeded.
-import { addon, library } from './addon.ts';
+import { addon } from './addon.ts';
 import type { TypedArray } from './arrays.ts';
 import type { CommInfo } from './descriptions.ts';
 import { frame, wide } from './frame.ts';
@@ -59,7 +59,7 @@ export function plainReceive(
   form: number,
 ): boolean {
   putArray(L.FIRST, type, count);
-  putCall(comm, L.RECEIVE, form, source, library.abortsOnPartialElements ? L.AS_BYTES : 0);
+  putCall(comm, L.RECEIVE, form, source, L.AS_BYTES);
   frame[L.TAG] = tag;
   addon.receive(into);
   return frame[L.CODE] === 0;

@@ -1,4 +1,6 @@
 // Starts MPI, or joins it from a Worker.
+import type { Features } from '../environment/universe.ts';
+import { avoiding } from '../faults/in-force.ts';
 import { job } from './abort.ts';
 import { addon, bindAddon, library } from './addon.ts';
 import { stateError } from './errors.ts';
@@ -20,6 +22,17 @@ function requireMultiple(provided: ThreadLevel | undefined): void {
   throw stateError('init', `${problem}; call init({ threads: 'multiple' }) there first`, 'ERR_MPI_THREAD_LEVEL');
 }
 
+// By its symbols, as a library may have more than the version of the standard that it states.
+function findFeatures(): Features {
+  return Object.freeze({
+    persistentCollectives: addon.hasFunction('MPI_Allreduce_init'),
+    partitioned: addon.hasFunction('MPI_Psend_init'),
+    largeCount: addon.hasFunction('MPI_Send_c'),
+    spawn: !avoiding('no-spawn'),
+    ports: !avoiding('no-ports'),
+  });
+}
+
 /** The predefined datatypes and operations get their handles in the order of their names. Gives the level provided. */
 export function startThread(
   worker: boolean,
@@ -29,7 +42,8 @@ export function startThread(
 ): ThreadLevel {
   // A Worker has only a copy of the environment, so it would load MPI without the safe settings.
   if (worker && !isAddonLoaded()) requireMultiple(undefined);
-  bindAddon(loadAddon(level === 'multiple'));
+  const prepared = loadAddon(worker, level === 'multiple');
+  bindAddon(prepared.addon);
   if (!addon.setFrame(frame)) {
     const cause = 'a loader or a bundler made two, as when one file is imported and another required';
     throw stateError('init', `another copy of tsmpi already uses MPI in this thread: ${cause}`, 'ERR_MPI_SECOND_COPY');
@@ -40,6 +54,11 @@ export function startThread(
   Object.assign(
     library,
     local('init', () => addon.describeLibrary()),
+    {
+      features: findFeatures(),
+      reportsTruncatedLength: prepared.library.base === 'openmpi',
+      settings: prepared.settings,
+    },
   );
   [job.rank, job.size] = local('init', () => addon.commDescribe(WORLD_HANDLE));
   job.connected = job.size > 1;

@@ -1,5 +1,5 @@
 // Point-to-point calls through the frame.
-import { addon, library } from './addon.ts';
+import { addon } from './addon.ts';
 import type { Arrival, Probe, Transfer } from './descriptions.ts';
 import { checkFrame, frame, putRegion, takeArrival } from './frame.ts';
 import * as L from './layout.ts';
@@ -25,7 +25,7 @@ function sendFlags({ comm, peer }: Transfer): number {
 }
 
 function receiveFlags({ region }: Transfer): number {
-  return library.abortsOnPartialElements && region.type.solid ? L.AS_BYTES : 0;
+  return region.type.solid ? L.AS_BYTES : 0;
 }
 
 export function callSend(transfer: Transfer, form: number): void {

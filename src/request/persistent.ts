@@ -94,7 +94,7 @@ export class PersistentRequest<T> extends Request<T> implements Disposable {
   #start(call: string, owners: Owners): void {
     this.#refuseStart(call);
     const { what } = this.#round;
-    // Open MPI frees a persistent request that fails, so it is made again.
+    // A library may free a persistent request that fails, so it is made again.
     if (this.#round.broken && what.family === 'transfer') {
       const remade = idleRound<T>(what);
       mpi.post(remade, PERSISTENT, this.#body);

@@ -1,9 +1,9 @@
 // What the ranks of a new window must agree on, found out by an exchange or stated by the program.
 import { integer, integers, withLength } from '../data/arguments.ts';
 import { DATATYPE_NAMES } from '../data/predefined.ts';
-import { libraryName } from '../native/addon.ts';
+import { requireSameComponent, shiftedError } from '../faults/windows.ts';
 import type { CommInfo } from '../native/descriptions.ts';
-import { MpiError, rangeError, stateError, typeError } from '../native/errors.ts';
+import { MpiError, rangeError, typeError } from '../native/errors.ts';
 import { together } from '../native/mpi.ts';
 import type { TypeInfo } from '../native/typemap.ts';
 import { windows } from '../native/window.ts';
@@ -15,17 +15,6 @@ export type Lengths = number | number[];
 export interface Faults {
   shifted: boolean;
   unbacked: boolean;
-}
-
-// From before init(), which gives the first a default that other languages' ranks lack, and removes the second.
-const { OMPI_MCA_osc: givenOsc, OMPI_NUM_APP_CTX: programs } = process.env;
-
-/** @internal Ranks that choose different one-sided components of Open MPI hang while they make a window. */
-export function requireSameComponent(call: string): void {
-  const osc = process.env.OMPI_MCA_osc;
-  if (osc === givenOsc || !(Number(programs) > 1)) return;
-  const problem = `this job has several programs, and tsmpi has set OMPI_MCA_osc=${osc} for its own ranks only`;
-  throw stateError(call, `${problem}; start the job with \`mpirun --mca osc ${osc}\``, 'ERR_MPI_SETTING');
 }
 
 /** @internal The "lengths" option, if it was given. */
@@ -52,12 +41,6 @@ export function agree(call: string, comm: CommInfo, { handle }: TypeInfo, values
   throw typeError(call, `every rank must give the same kind of array, but it holds ${types}`, 'ERR_INVALID_ARG_VALUE');
 }
 
-/** @internal */
-export function shiftedError(call: string, rank: number): MpiError {
-  const problem = `${libraryName()} misplaces the window of rank ${rank}, which does not start at a multiple of 16 bytes`;
-  return new MpiError('MPI_ERR_BASE', `${call}: ${problem}; align it, or set UCX_MEM_EVENTS=no`);
-}
-
 /** @internal Throws on every rank if any has a fault. */
 export function exchangeLengths(call: string, comm: CommInfo, type: TypeInfo, own: number, faults: Faults): Lengths {
   const culprits = [faults.shifted, faults.unbacked].map((fault) => (fault ? comm.rank : -1));
@@ -70,7 +53,7 @@ export function exchangeLengths(call: string, comm: CommInfo, type: TypeInfo, ow
   return most === -least ? own : together(call, comm, () => windows.windowLengths(comm.handle, own));
 }
 
-/** @internal MPICH makes a shared window across hosts without a word, and it is not shared. */
+/** @internal The standard leaves it to the program to see that the ranks can share memory. */
 export function requireOneHost(call: string, comm: CommInfo): void {
   const here = together(call, comm, () => windows.ranksOnHost(comm.handle));
   if (here === comm.size) return;

@@ -1,5 +1,6 @@
 // Makes windows. MPI-3.1 §11.2.
 import { useIntra } from '../comm/construct.ts';
+import { requireSameComponent, shiftedError } from '../faults/windows.ts';
 import { kindOfArray, kindOfClass } from '../data/allocate.ts';
 import { flag, integer } from '../data/arguments.ts';
 import { checkedOptions } from '../data/options.ts';
@@ -12,15 +13,7 @@ import { local, mpi, together } from '../native/mpi.ts';
 import { pin } from '../native/pin.ts';
 import type { TypeInfo } from '../native/typemap.ts';
 import { windows } from '../native/window.ts';
-import {
-  agree,
-  exchangeLengths,
-  type Lengths,
-  requireOneHost,
-  requireSameComponent,
-  shiftedError,
-  statedLengths,
-} from './agreement.ts';
+import { agree, exchangeLengths, type Lengths, requireOneHost, statedLengths } from './agreement.ts';
 import { Attachments } from './dynamic.ts';
 import { free, register } from './free.ts';
 import { arrayOver, ownsMemory } from './memory.ts';

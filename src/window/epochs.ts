@@ -2,6 +2,7 @@
 import { groupHandle, type Group, makeGroup } from '../comm/group.ts';
 import { flag, integers } from '../data/arguments.ts';
 import { checkedOptions, type OptionNames } from '../data/options.ts';
+import { tellsOfEpoch } from '../faults/windows.ts';
 import { kindOf } from '../native/arrays.ts';
 import { type OtherCall, rankName } from '../native/descriptions.ts';
 import { rangeError } from '../native/errors.ts';
@@ -236,8 +237,7 @@ export function start(call: string, window: WindowState, given: Ranks, options: 
   if (targets.has(window.comm.rank) && window.postedUnchecked !== ((flags & bit('noCheck')) !== 0)) {
     refuse(call, '"noCheck" must be set in both post() and start(), or in neither');
   }
-  // An epoch with no target needs nothing of MPI. MPICH would hang in it, or forget a post() meant for the next one.
-  if (targets.size > 0)
+  if (tellsOfEpoch(targets))
     mpi.other(described(call, window), () => windows.windowStart(window.handle, [...targets], flags));
   window.epoch = 'start';
   for (const target of targets) window.targets.add(target);
@@ -246,7 +246,7 @@ export function start(call: string, window: WindowState, given: Ranks, options: 
 /** @internal */
 export function complete(call: string, window: WindowState): void {
   refuse(call, window.epoch !== 'start' && 'start() has not been called');
-  if (window.targets.size > 0) mpi.other(described(call, window), () => onWindow(window.handle).windowComplete());
+  if (tellsOfEpoch(window.targets)) mpi.other(described(call, window), () => onWindow(window.handle).windowComplete());
   if (window.targets.has(window.comm.rank)) window.awaitsSelf = false;
   window.epoch = 'none';
   window.targets.clear();

@@ -73,8 +73,8 @@ function freeNow(window: WindowState): void {
   window.attachments?.own.clear();
 }
 
-// Freeing waits for the ranks that still reach this one, which MPICH no longer serves once it is in MPI_Finalize.
-// Open MPI unmaps a window's memory there, so no array over it may outlast this.
+// Freeing waits for the ranks that still reach this one, which it need not serve once it is in MPI_Finalize.
+// MPI may unmap a window's memory there, so no array over it may outlast this.
 beforeFinalize(() => {
   if (windows.windowsInWorkers() > 0) {
     const problem = 'a running Worker still has a window; free it there, or end the Worker, first';

@@ -3,11 +3,12 @@ import { INT_MAX, list, withLength } from '../../data/arguments.ts';
 import { BYTE } from '../../data/predefined.ts';
 import { bytesIn, NOTHING, prefixOf, regionOf } from '../../data/region.ts';
 import { bufferOf, byteOffsetOf } from '../../native/arrays.ts';
+import { evenSides } from '../../faults/collectives.ts';
 import type { Pieces, Region } from '../../native/descriptions.ts';
 import { rangeError, typeError } from '../../native/errors.ts';
 import * as L from '../../native/layout.ts';
 import { blocksOf, intersect } from '../../native/typemap.ts';
-import { amongNeighbors, type Degrees, evenSides } from './degrees.ts';
+import { amongNeighbors, type Degrees } from './degrees.ts';
 import type { Into, Plan } from './plan.ts';
 import {
   ownPiece,

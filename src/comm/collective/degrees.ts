@@ -1,4 +1,3 @@
-import { emptyRegion } from '../../data/region.ts';
 import { rangeError, stateError } from '../../native/errors.ts';
 import type { Plan } from './plan.ts';
 
@@ -18,21 +17,7 @@ export function amongNeighbors(plan: Plan, kind: number, { flaw }: Degrees): voi
   plan.kind = kind;
 }
 
-/**
- * Finishes a plan whose pieces on each side have one size. Open MPI skips the whole call, on this rank alone, if either
- * count is 0, and its all-to-all wants the same size on both sides. So a side with no neighbours copies the other's.
- */
-export function evenSides(plan: Plan, { sources, destinations }: Degrees): Plan {
-  if (destinations === 0) [plan.send, plan.sendCount] = [emptyRegion(plan.recv.type), plan.recvCount];
-  else if (sources === 0) [plan.recv, plan.recvCount] = [{ ...plan.recv, type: plan.send.type }, plan.sendCount];
-  else if ((plan.sendCount === 0) !== (plan.recvCount === 0)) {
-    const pieces = `"data" has pieces of ${plan.sendCount} elements and "into" of ${plan.recvCount}`;
-    throw rangeError(plan.call, `${pieces}; to leave one side empty, use the form that takes a partition`);
-  }
-  return plan;
-}
-
-/** Refuses an allgather in which this rank would send itself more than it expects, on which Open MPI hangs. */
+/** Refuses an allgather in which this rank would send itself more than it expects, which can hang. */
 export function requireRoomForOwn(plan: Plan, { own }: Degrees): void {
   for (const place of own) {
     const room = plan.recvPieces?.counts[place] ?? plan.recvCount;

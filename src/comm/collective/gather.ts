@@ -1,6 +1,7 @@
 // MPI-3.1 §5.5, §5.7 and §7.6.1.
+import { evenSides, gatherIfAlone } from '../../faults/collectives.ts';
 import * as L from '../../native/layout.ts';
-import { amongNeighbors, type Degrees, evenSides, requireRoomForOwn } from './degrees.ts';
+import { amongNeighbors, type Degrees, requireRoomForOwn } from './degrees.ts';
 import type { Into, Plan } from './plan.ts';
 import {
   ownPiece,
@@ -55,8 +56,7 @@ export function gatherv(plan: Plan, data: unknown, root: number, options: Into<u
 
 export function allgatherv(plan: Plan, data: unknown, options: Into<unknown>): Plan {
   plan.kind = L.ALLGATHERV;
-  // On one rank MPICH ignores the displacement, and a gather does the same job.
-  if (plan.comm.size === 1 && !plan.comm.inter) [plan.kind, plan.root] = [L.GATHERV, 0];
+  gatherIfAlone(plan);
   return collectPieces(plan, data, plan.intoOf(options), true, true);
 }
 

@@ -14,6 +14,7 @@ import {
   scalarRegion,
   scalarsRegion,
 } from '../../data/scalar.ts';
+import { forwards } from '../../faults/collectives.ts';
 import { library } from '../../native/addon.ts';
 import type { Collective, CommInfo, Pieces, Reduction, Region } from '../../native/descriptions.ts';
 import { rangeError, typeError } from '../../native/errors.ts';
@@ -127,12 +128,6 @@ export class Plan implements Collective {
   }
 }
 
-// Libraries size their temporary buffers by count × extent, and then fail or corrupt memory.
-function forwards(plan: Plan): Plan {
-  if ((plan.send.type.extent >= 0 && plan.recv.type.extent >= 0) || plan.kind === L.BCAST) return plan;
-  throw rangeError(plan.call, 'a datatype with a negative extent works only in sends, receives and bcast');
-}
-
 // The options of the other kinds have been checked on the way to their `into`.
 function ownerOptions({ call, kind }: Plan, options: Nonblocking | undefined): Nonblocking | undefined {
   return options !== undefined && (kind === L.BARRIER || kind === L.BCAST)
@@ -157,7 +152,7 @@ export function nonblocking(call: string, comm: unknown): Plan {
 /** @internal */
 export function persistent(call: string, comm: unknown): Plan {
   const plan = new Plan(call, use(call, comm), L.PERSISTENT);
-  if (!library.mpi4) throw unsupported(call, 'persistent collectives, which need MPI-4');
+  if (!library.features.persistentCollectives) throw unsupported(call, 'persistent collectives, which need MPI-4');
   return plan;
 }
 

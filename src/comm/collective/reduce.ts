@@ -2,10 +2,10 @@
 import { reductionOf } from '../../data/op.ts';
 import { emptyRegion, NOTHING, prefixOf, regionOf } from '../../data/region.ts';
 import { readScalar, readScalars } from '../../data/scalar.ts';
+import { allowForPadding } from '../../faults/collectives.ts';
 import type { Region } from '../../native/descriptions.ts';
 import { rangeError, typeError } from '../../native/errors.ts';
 import * as L from '../../native/layout.ts';
-import { allowForPadding } from './padded.ts';
 import { type Into, type Plan, run } from './plan.ts';
 import { requireSameElements, sendPieces, splitEvenly } from './sizes.ts';
 

@@ -1,4 +1,4 @@
-// Gets a rank out of MPI_Finalize when MPICH cannot finish a request that the program left behind.
+// "finalize-stall": gets a rank out of MPI_Finalize when MPICH cannot finish a request that the program left behind.
 #pragma once
 
 namespace tsmpi {

@@ -1,15 +1,23 @@
-// Makes the library notice when a message from a rank to itself is too long for its receive.
+// Ways around faults in point-to-point messages.
 #pragma once
 
+#include "faults.h"
 #include "operation.h"
 
 namespace tsmpi {
 
-// Open MPI overlooks a truncation when it delivers a short message straight from the sender's memory. It does not when
-// it has gathered the message from pieces, so this swaps `data` for a copy with a gap after its first byte.
+// "partial-element": a library that sees only bytes cannot find an element incomplete.
+inline void asBytes(const Context& context, Buffer& into) {
+  if (avoiding.partialElement && context.frame[FLAGS] & AS_BYTES)
+    into = {into.low ? into.low : into.address, into.high - into.low, MPI_BYTE, into.low, into.high};
+}
+
+// "self-truncation": Open MPI overlooks a truncation when it delivers a short message straight from the sender's
+// memory. It does not when it has gathered the message from pieces, so this swaps `data` for a copy with a gap after
+// its first byte.
 inline void splitForSelf(Operation& operation, Buffer& data, MPI_Count itemSize, MPI_Comm comm) {
   const MPI_Count bytes = data.count * itemSize;
-  if (bytes < 2 || bytes > tsmpi_hides_truncation_up_to || operation.form == PERSISTENT) return;
+  if (!avoiding.selfTruncation || bytes < 2 || bytes > 1024 || operation.form == PERSISTENT) return;
   const auto copy = std::make_shared<std::vector<char>>(bytes + 1);
   int packed = 0;
   check(MPI_Pack(data.address, static_cast<int>(data.count), data.type, copy->data() + 1, static_cast<int>(bytes),

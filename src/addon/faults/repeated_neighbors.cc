@@ -1,9 +1,10 @@
-// A rank can be a neighbour more than once: along a periodic dimension of length 1 or 2, or through parallel edges.
-// MPI-4.0 §8.6 says which piece lands where, but libraries depart from it, and differently for each call. So each call
-// is tried once on this rank alone, and the receive side is then permuted to make up for what was seen.
+// "neighbor-order": a rank can be a neighbour more than once: along a periodic dimension of length 1 or 2, or through
+// parallel edges. MPI-4.0 §8.6 says which piece lands where, but libraries depart from it, and differently for each
+// call. So each call is tried once on this rank alone, and the receive side is then permuted to make up for what was
+// seen.
 #include <numeric>
 
-#include "collective.h"
+#include "collectives.h"
 
 namespace tsmpi {
 namespace {

@@ -1,11 +1,17 @@
 // MPICH's launcher, Hydra, needs telling what other launchers see for themselves.
 import { pmiSocket } from '../native/connection.ts';
 import { detectLaunch } from '../native/launcher.ts';
+import { avoiding } from './in-force.ts';
 
 const { env } = process;
 
 /** This rank's socket to Hydra, or -1. It is read on import, because starting MPI removes the variable. */
-export const hydraSocket = env.MPI_LOCALNRANKS && pmiSocket(env) && detectLaunch(env) ? Number(env.PMI_FD) : -1;
+const hydraSocket = env.MPI_LOCALNRANKS && pmiSocket(env) && detectLaunch(env) ? Number(env.PMI_FD) : -1;
+
+/** "finalize-stall": the socket on which src/addon/faults/escort.h is to stand in for MPI, or -1. */
+export function socketToEscort(): number {
+  return avoiding('finalize-stall') ? hydraSocket : -1;
+}
 
 /**
  * For a rank that is failing before it has started MPI. Hydra ends the job when a rank that has greeted it goes away.

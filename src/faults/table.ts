@@ -1,0 +1,68 @@
+// The faults of the MPI libraries that tsmpi has a way around. docs/known-issues.md describes each, and test/faults/
+// shows each. The ways around are in this folder and in src/addon/faults/.
+import type { LoadedLibrary } from './library.ts';
+
+/** `fixedIn` is the first release that is known not to have the fault. Until one is, every later one is taken to. */
+export interface Releases {
+  readonly from?: string;
+  readonly fixedIn?: string;
+}
+
+/** A row with neither library is a fault of the networks' libraries, which any MPI may load. */
+export interface Fault {
+  readonly openmpi?: Releases;
+  /** Its descendants have the fault too, by the release that they are based on if they tell it. */
+  readonly mpich?: Releases;
+  /** A further condition. */
+  readonly when?: (library: LoadedLibrary) => boolean;
+  readonly way: string;
+}
+
+const ALL: Releases = {};
+// A way around that refuses a call is not for a descendant, which may well be sound.
+const itself = ({ family, base }: LoadedLibrary) => family === base;
+const onUcx = ({ builtOnUcx }: LoadedLibrary) => builtOnUcx;
+
+/** The names are public, as TSMPI_WORKAROUNDS takes them. */
+export const FAULTS = {
+  'ucx-heap': { way: "keeps UCX's memory hooks from a heap that cannot grow" },
+  'ucx-signals': { way: 'keeps SIGSEGV and SIGHUP from UCX' },
+  'psm-signals': { way: 'keeps SIGSEGV, SIGINT and SIGTERM from PSM' },
+
+  'local-symbols': { openmpi: ALL, way: "makes libmpi's symbols global" },
+  'compare-and-swap': { openmpi: { from: '4.0', fixedIn: '4.1.5' }, way: 'leaves out the rdma window component' },
+  'receive-overrun': { openmpi: ALL, way: "turns off ob1's direct copies" },
+  'narrow-sums': { openmpi: { from: '4.1' }, way: 'turns off vector instructions for integers' },
+  'self-truncation': { openmpi: ALL, way: 'sends a short message to oneself in two pieces' },
+  'freed-communicator': { openmpi: ALL, way: 'keeps a communicator until its receives have ended' },
+  'backward-stride': { openmpi: ALL, way: 'builds a vector with a stride of -1 byte another way' },
+  'shifted-reduce': { openmpi: ALL, way: 'takes an operation on items with a lower bound not to commute' },
+  'empty-neighbor-side': { openmpi: ALL, way: 'fills in the count of a side that has no neighbours' },
+  'failed-file-request': { openmpi: ALL, way: "tests files' requests one by one" },
+  'long-path': { openmpi: ALL, way: 'reaches a file through a descriptor of its folder' },
+
+  'neighbor-order': { openmpi: ALL, mpich: ALL, way: 'tries each call, and puts its pieces in order' },
+  'negative-extent': { openmpi: ALL, mpich: ALL, way: 'refuses such a datatype in collectives' },
+
+  'unsigned-extremes': { mpich: ALL, way: "tries 'min' and 'max', and replaces them" },
+  'padded-reduce-scatter': { mpich: ALL, way: 'makes an allreduce instead' },
+  'one-rank-messages': { mpich: ALL, way: 'runs all-to-alls on a copy of the communicator' },
+  'one-rank-allgatherv': { mpich: ALL, way: 'makes a gatherv instead' },
+  'large-ibcast': { mpich: ALL, when: itself, way: 'refuses 2 GiB or more' },
+  'reduce-in-place': { mpich: ALL, way: "sends a copy of the root's data" },
+  'persistent-gather': { mpich: ALL, way: 'uses the v-form' },
+  'persistent-scatter': { mpich: ALL, way: 'uses the v-form' },
+  'persistent-allgather': { mpich: ALL, way: 'uses the v-form' },
+  'intergroup-bcast': { mpich: ALL, way: 'sends to each rank in turn' },
+  'neighbor-alltoallw': { mpich: ALL, way: 'uses the large-count form' },
+  'partial-element': { mpich: ALL, way: 'receives contiguous buffers as bytes' },
+  'empty-member': { mpich: ALL, way: 'leaves members with no data out of a struct' },
+  'shifted-window': { mpich: ALL, when: onUcx, way: "turns off UCX's registration cache" },
+  'empty-epoch': { mpich: ALL, way: 'opens an epoch with no targets without MPI' },
+  'universe-size': { mpich: ALL, way: 'does not ask without a launcher' },
+  'no-spawn': { mpich: { fixedIn: '4.3' }, when: onUcx, way: 'refuses to spawn' },
+  'no-ports': { mpich: ALL, when: onUcx, way: 'refuses to use ports' },
+  'finalize-stall': { mpich: ALL, way: "joins the launcher's last barrier for a rank with requests left" },
+} as const satisfies Record<string, Fault>;
+
+export type FaultName = keyof typeof FAULTS;

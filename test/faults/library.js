@@ -1,0 +1,3 @@
+import { init } from 'tsmpi';
+
+console.log(init().libraryVersion);

@@ -1,0 +1,16 @@
+// Which faults have a case in cases.js.
+import { readFileSync } from 'node:fs';
+
+export const program = new URL('cases.js', import.meta.url);
+
+/** Importing the program would start MPI. */
+export const CASE_NAMES = [...readFileSync(program, 'utf8').matchAll(/^ {2}'([a-z-]+)'\(\) \{$/gm)].map(([, name]) => name);
+
+/** The faults that take more than a job to show, and the tests that show them. */
+export const SHOWN_ELSEWHERE = {
+  'ucx-heap': 'test/system/install/loading.spec.js',
+  'local-symbols': 'test/system/install/loading.spec.js',
+  'ucx-signals': 'test/jobs/setup/process.spec.js',
+  'psm-signals': 'test/jobs/setup/process.spec.js',
+  'failed-file-request': 'test/system/file/faults.spec.js',
+};
