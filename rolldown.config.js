@@ -7,6 +7,7 @@ const entries = {
   pool: 'src/pool/index.ts',
   testing: 'src/testing/index.ts',
   cli: 'src/cli/main.ts',
+  'doctor-library': 'src/cli/doctor-library.ts',
   'doctor-rank': 'src/cli/doctor-rank.ts',
   check: 'src/diagnose/check/index.ts',
   trace: 'src/diagnose/trace/index.ts',
@@ -42,7 +43,11 @@ const asciiOnly = {
 // V8 folds a module's own constants into optimized code, but not those that it exports or imports. So everything on the
 // way to MPI is one chunk, apart from what the command line needs without a build.
 const groups = [
-  { name: 'builds', test: /src\/native\/(builds|launcher|connection|setup-error)\.ts$/, priority: 1 },
+  {
+    name: 'builds',
+    test: /src\/native\/(builds|launcher|connection|setup-error)\.ts$|src\/faults\/(table|in-force|library)\.ts$/,
+    priority: 1,
+  },
   {
     name: 'core',
     test: /src\/(native|faults|data|request|comm|window|file|environment)\/(?!.*node_modules)|diagnose\/(span|index)|src\/index/,

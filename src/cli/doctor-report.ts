@@ -6,10 +6,12 @@ import { missingTools } from '../build/compile.ts';
 import { identifyLauncher } from '../build/find-launcher.ts';
 import { findAllMpis, type Mpi } from '../build/find-mpi.ts';
 import { findProgram } from '../build/programs.ts';
+import { chooseWorkarounds } from '../faults/in-force.ts';
 import { type Build, buildCommand, chooseBuild, listBuilds, packageRoot, rebuildCommand } from '../native/builds.ts';
 import { libraryName } from '../native/launcher.ts';
 import { namedLauncher, serves, type Launcher } from '../testing/choose-launcher.ts';
 import { launch } from '../testing/index.ts';
+import { findInForce, type InForce } from './doctor-workarounds.ts';
 
 /** Something to put right. An error means that a job would fail; a warning, that one could. */
 export interface Problem {
@@ -27,7 +29,12 @@ export interface Report {
   ok: boolean;
   node: string;
   mpis: (Library & { foundWith: Record<string, string>; builds: string[] })[];
-  builds: (Library & { name: string; isDefault: boolean; check: 'passed' | 'failed' | 'skipped' })[];
+  builds: (Library & {
+    name: string;
+    isDefault: boolean;
+    check: 'passed' | 'failed' | 'skipped';
+    inForce: InForce | null;
+  })[];
   launchers: { path: string; family: string | null; version: string | null; builds: string[] }[];
   problems: Problem[];
 }
@@ -74,6 +81,11 @@ function* buildProblems(mpis: Mpi[], builds: Build[], env: NodeJS.ProcessEnv): G
     const report = builds.length === 0 ? error : warning;
     const message = `Building needs programs that are not on PATH: ${tools.join(', ')}.`;
     yield report('missing-tools', ...split(`${message}\n${installAdvice('tools', env)}`, ''));
+  }
+  try {
+    chooseWorkarounds(undefined, env);
+  } catch (cause) {
+    yield error('unknown-workaround', ...split((cause as Error).message, ''));
   }
   try {
     if (builds.length > 0) chooseBuild(env);
@@ -159,7 +171,7 @@ export async function examine(live: boolean): Promise<Report> {
     const problem = skipped ? undefined : await liveCheck(build, chosen, env);
     if (problem) problems.push(problem);
     const check = skipped ? 'skipped' : problem ? 'failed' : 'passed';
-    checked.push({ name, family, version, launcher, isDefault, check });
+    checked.push({ name, family, version, launcher, isDefault, check, inForce: findInForce(name, env) });
   }
 
   return {

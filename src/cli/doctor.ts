@@ -8,8 +8,9 @@ export const summary = 'Check the MPI libraries, builds and launchers of this ma
 
 const HELP = `Usage: tsmpi doctor [options]
 
-Lists the MPI libraries, builds and launchers that tsmpi sees, runs a job of 2 ranks on each build,
-and gives the cure for each problem. Exits with 1 if it finds an error; warnings leave the status 0.
+Lists the MPI libraries, builds and launchers that tsmpi sees, and the ways around each library's faults.
+Runs a job of 2 ranks on each build, and gives the cure for each problem.
+Exits with 1 if it finds an error; warnings leave the status 0.
 
 Options:
   --json      Print the report as JSON
@@ -21,6 +22,22 @@ function table(title: string, rows: string[][]): string {
   const width = (column: number) => Math.max(...rows.map((row) => row[column].length));
   const lines = rows.map((row) => row.map((cell, column) => cell.padEnd(width(column))).join('  '));
   return [title, ...(lines.length > 0 ? lines : ['none']).map((line) => `  ${line.trimEnd()}`)].join('\n');
+}
+
+function inForceTables({ name, inForce }: Report['builds'][number]): string[] {
+  if (!inForce) return [];
+  const source = (setBy: string) =>
+    ({ tsmpi: 'set by tsmpi', environment: 'from the environment' })[setBy] ?? `from ${setBy}`;
+  return [
+    table(
+      `Ways around faults of the library, in "${name}"`,
+      inForce.workarounds.map(({ name, way }) => [name, way]),
+    ),
+    table(
+      `Their variables, in "${name}"`,
+      inForce.variables.map(({ name, value, setBy }) => [`${name}=${value}`, source(setBy)]),
+    ),
+  ];
 }
 
 function render({ node, mpis, builds, launchers, problems }: Report): string {
@@ -41,6 +58,7 @@ function render({ node, mpis, builds, launchers, problems }: Report): string {
         `2-rank check ${build.check}`,
       ]),
     ),
+    ...builds.flatMap(inForceTables),
     table(
       'Launchers',
       launchers.map(({ path, family, version, builds }) => [

@@ -131,9 +131,16 @@ const CASES = {
       const type = backwards(sums).datatype;
       const like = (array) => view(array, type, { count, offset: count - 1 });
       world.allreduce(like(ints(count, (i) => i)), op, { into: like(sums) });
-      same(sums, ints(count, (i) => i * size));
+      same(
+        sums,
+        ints(count, (i) => i * size),
+      );
       const all = world.gather(backwards(ints(count, (i) => i)), 1, { into: new Int32Array(count * size) });
-      if (rank === 1) same(all, ints(count * size, (i) => count - 1 - (i % count)));
+      if (rank === 1)
+        same(
+          all,
+          ints(count * size, (i) => count - 1 - (i % count)),
+        );
     });
   },
   'unsigned-extremes'() {
@@ -146,7 +153,11 @@ const CASES = {
   'padded-reduce-scatter'() {
     const [padded, op] = [int32.resized(0, 12), Op.create(add)];
     for (const comm of [world, world.split(Number(rank === 3))]) {
-      const data = view(ints(6 * comm.size, (i) => i), padded, { count: 2 * comm.size });
+      const data = view(
+        ints(6 * comm.size, (i) => i),
+        padded,
+        { count: 2 * comm.size },
+      );
       for (const { array } of [comm.reduceScatterBlock(data, op), comm.ireduceScatterBlock(data, op).wait()]) {
         same([array[0], array[3]], [6 * comm.rank * comm.size, (6 * comm.rank + 3) * comm.size]);
       }
@@ -184,7 +195,12 @@ const CASES = {
       rounds(
         () => world.gatherInit(data, root, { into }),
         (round) => data.fill(10 * round + rank),
-        (round) => rank === root && same(into, ints(2 * size, (i) => 10 * round + (i >> 1))),
+        (round) =>
+          rank === root &&
+          same(
+            into,
+            ints(2 * size, (i) => 10 * round + (i >> 1)),
+          ),
       );
     }
   },
@@ -192,7 +208,11 @@ const CASES = {
     const [data, into] = [new Int32Array(2 * size), new Int32Array(2)];
     const fill = (round) => data.set(ints(2 * size, (i) => 10 * round + (i >> 1)));
     for (const root of [0, 1]) {
-      rounds(() => world.scatterInit(data, root, { into }), fill, (round) => same(into, Array(2).fill(10 * round + rank)));
+      rounds(
+        () => world.scatterInit(data, root, { into }),
+        fill,
+        (round) => same(into, Array(2).fill(10 * round + rank)),
+      );
     }
     const inter = halves();
     const share = () => inter.reduceScatterBlockInit(data.subarray(0, 4), 'sum', { into });
@@ -207,7 +227,11 @@ const CASES = {
         rounds(
           () => comm.allgatherInit(view(data, gapped, { count: 2 }), { into: all }),
           (round) => data.fill(10 * round + comm.rank),
-          (round) => same(into, ints(into.length, (i) => (i % 2 ? 0 : 10 * round + (i >> 2)))),
+          (round) =>
+            same(
+              into,
+              ints(into.length, (i) => (i % 2 ? 0 : 10 * round + (i >> 2))),
+            ),
         );
       }
       gapped.free();
@@ -215,7 +239,9 @@ const CASES = {
   },
   'intergroup-bcast'() {
     const root = rank >= 2 ? 1 : rank === 1 ? ROOT : PROC_NULL;
-    const data = halves().ibcast(Int32Array.of(rank === 1 ? 7 : -rank), root).wait();
+    const data = halves()
+      .ibcast(Int32Array.of(rank === 1 ? 7 : -rank), root)
+      .wait();
     if (rank >= 2) same(data, [7]);
   },
   'neighbor-alltoallw'() {
@@ -223,8 +249,14 @@ const CASES = {
     const star = world.distGraphAdjacent({ sources: rank ? [] : leaves, destinations: rank ? [0] : [] });
     const parts = (all = new Int32Array(3)) => (rank ? [] : leaves.map((leaf) => all.subarray(leaf - 1, leaf)));
     const data = rank ? [Int32Array.of(rank)] : [];
-    for (const got of [star.neighborAlltoallw(data, { into: parts() }), star.ineighborAlltoallw(data, { into: parts() }).wait()]) {
-      same(got.map(([value]) => value), rank ? [] : leaves);
+    for (const got of [
+      star.neighborAlltoallw(data, { into: parts() }),
+      star.ineighborAlltoallw(data, { into: parts() }).wait(),
+    ]) {
+      same(
+        got.map(([value]) => value),
+        rank ? [] : leaves,
+      );
     }
   },
   'partial-element'() {

@@ -4,7 +4,9 @@ import { readFileSync } from 'node:fs';
 export const program = new URL('cases.js', import.meta.url);
 
 /** Importing the program would start MPI. */
-export const CASE_NAMES = [...readFileSync(program, 'utf8').matchAll(/^ {2}'([a-z-]+)'\(\) \{$/gm)].map(([, name]) => name);
+export const CASE_NAMES = [...readFileSync(program, 'utf8').matchAll(/^ {2}'([a-z-]+)'\(\) \{$/gm)].map(
+  ([, name]) => name,
+);
 
 /** The faults that take more than a job to show, and the tests that show them. */
 export const SHOWN_ELSEWHERE = {

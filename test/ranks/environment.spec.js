@@ -24,7 +24,9 @@ describe('the universe', () => {
     expect(hostname().split('.')[0]).to.equal(processorName.split('.')[0]);
     expect(libraryVersion).to.match(/MPI.*\d+\.\d+/s);
     expect(standardVersion.major).to.be.at.least(3);
-    expect(features.persistentCollectives).to.equal(standardVersion.major >= 4);
+    // Open MPI 5 states MPI 3.1, and has them.
+    const modern = standardVersion.major >= 4 || libraryVersion.startsWith('Open MPI v5');
+    expect(features).to.include({ persistentCollectives: modern, partitioned: modern });
     expect(universe.tagUpperBound).to.be.at.least(32767);
     expect(universe.universeSize ?? 1).to.be.at.least(1);
   });

@@ -1,8 +1,6 @@
 import { expect } from 'chai';
 import { claimRank, dropConnection } from '../../../src/native/connection.ts';
-import { applySafeDefaults } from '../../../src/native/environment.ts';
 import { checkAfterInit, checkBeforeInit, detectLaunch } from '../../../src/native/launcher.ts';
-import { FakeMachine } from './fake-machine.js';
 
 const openmpi = { name: 'openmpi', family: 'openmpi', version: '4.1.4', launcher: '/o/mpirun' };
 const mpich = { name: 'mpich', family: 'mpich', version: '4.0.2', launcher: '/m/mpirun' };
@@ -76,34 +74,5 @@ describe('the environment', () => {
     };
     dropConnection(env);
     expect(env).to.deep.equal(kept);
-  });
-
-  const withDefaults = (mpi, env = {}) => (applySafeDefaults(mpi, env), env);
-
-  it('avoids the rdma component of Open MPI 4 only', () => {
-    const libraries = [openmpi, { ...openmpi, version: '5.0.3' }, mpich];
-    expect(libraries.map((mpi) => withDefaults(mpi).OMPI_MCA_osc)).to.deep.equal(['^rdma,ucx', undefined, undefined]);
-  });
-
-  it('overrides no variable, even an empty one', () => {
-    const mine = Object.fromEntries(Object.keys(withDefaults(openmpi)).map((name) => [name, '']));
-    expect(withDefaults(openmpi, { ...mine })).to.deep.equal(mine);
-  });
-
-  it("does not override the user's parameter files", () => {
-    const machine = new FakeMachine();
-    const osc = (text, env = { HOME: machine.root }) => {
-      machine.file('.openmpi/mca-params.conf', text);
-      return withDefaults(openmpi, { ...env }).OMPI_MCA_osc;
-    };
-    try {
-      expect(osc('btl = self\r\n osc = ucx\r\n')).to.equal(undefined);
-      expect(osc('# osc = ucx\nosc_base_verbose = 1\n')).to.equal('^rdma,ucx');
-      expect(osc('', { OMPI_MCA_mca_base_envar_file_prefix: machine.file('tune', '--mca osc ucx\n') })).to.equal(
-        undefined,
-      );
-    } finally {
-      machine.remove();
-    }
   });
 });
