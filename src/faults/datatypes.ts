@@ -8,8 +8,8 @@ export function mayCommute(type: TypeInfo): boolean {
 }
 
 /**
- * "empty-member": a member that has no data counts into a struct's true bounds, by which buffers are checked and
- * contiguous data is found.
+ * "empty-member": a member that has no data spoils a struct's true bounds, by which buffers are checked, or makes the
+ * library take its items to lie back to back.
  */
 export function miscountsBounds(whole: TypeInfo, members: readonly TypeInfo[]): boolean {
   return avoiding('empty-member') && whole.size > 0 && members.some(({ size }) => size === 0);

@@ -42,6 +42,7 @@ export const FAULTS = {
   'long-path': { openmpi: ALL, way: 'reaches a file through a descriptor of its folder' },
 
   'neighbor-order': { openmpi: ALL, mpich: ALL, way: 'tries each call, and puts its pieces in order' },
+  'empty-member': { openmpi: ALL, mpich: ALL, way: 'leaves members with no data out of a struct' },
   'negative-extent': { openmpi: ALL, mpich: ALL, way: 'refuses such a datatype in collectives' },
 
   'unsigned-extremes': { mpich: ALL, way: "tries 'min' and 'max', and replaces them" },
@@ -56,7 +57,6 @@ export const FAULTS = {
   'intergroup-bcast': { mpich: ALL, way: 'sends to each rank in turn' },
   'neighbor-alltoallw': { mpich: ALL, way: 'uses the large-count form' },
   'partial-element': { mpich: ALL, way: 'receives contiguous buffers as bytes' },
-  'empty-member': { mpich: ALL, way: 'leaves members with no data out of a struct' },
   'shifted-window': { mpich: ALL, when: onUcx, way: "turns off UCX's registration cache" },
   'empty-epoch': { mpich: ALL, way: 'opens an epoch with no targets without MPI' },
   'universe-size': { mpich: ALL, way: 'does not ask without a launcher' },

@@ -267,6 +267,10 @@ const CASES = {
   'empty-member'() {
     const type = Datatype.struct([1, 1], [0, 40], [int32, Datatype.contiguous(0, int32)]);
     assert.equal(type.trueExtent, 4);
+    const spaced = Datatype.struct([1, 1], [0, 2], [uint8, Datatype.indexed([0], [0], uint8)]);
+    const into = new Uint8Array(8);
+    self.sendrecv(Uint8Array.of(1, 2), 0, view(into, spaced, { count: 2 }), 0);
+    assert.equal(into.indexOf(2), spaced.extent);
   },
   'shifted-window'() {
     const memory = new Int32Array(1024).subarray(1, 9);

@@ -113,6 +113,8 @@ describe('Cartesian topologies', () => {
       expect([...line.ineighborAllgather(rank + 1).wait()]).to.deep.equal(expected);
       expect(line.neighborAlltoall(ints([rank + 1, rank + 1]))).to.deep.equal(ints(expected));
       outOfRange(() => line.neighborAlltoall(ints([1, 2, 3])), /do not split evenly/);
+      // The way around "empty-neighbor-side".
+      if (!init().libraryVersion.startsWith('Open MPI')) return;
       outOfRange(() => line.neighborAllgather(ints([]), { into: ints([0, 0]) }), /use the form that takes a partition/);
     }));
 
