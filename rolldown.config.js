@@ -5,6 +5,7 @@ import { defineConfig } from 'rolldown';
 const entries = {
   index: 'src/index.ts',
   pool: 'src/pool/index.ts',
+  'pool-child': 'src/pool/child/main.ts',
   testing: 'src/testing/index.ts',
   cli: 'src/cli/main.ts',
   'doctor-library': 'src/cli/doctor-library.ts',

@@ -22,7 +22,31 @@ const TARGETS = [
     also: 'loopback',
   },
   { rows: /^objects: object with/, to: 'tsmpi', row: 'objects: bare 64 MiB array', most: 2.5, name: 'bare' },
-  { rows: /^pool:/, to: 'mpi4py', most: 1 / 15 },
+  // Within 10% of version 0.1.0, which took 0.0166 ×.
+  { rows: /^pool: no-op/, to: 'mpi4py', most: 1.1 * 0.0166 },
+  { rows: /^pool: isolated/, to: 'mpi4py', row: 'pool: no-op task', most: 1 / 3 },
+  // Ten times the tasks, with room for the processor's caches.
+  {
+    rows: /^pool: time to resume 1,000,000/,
+    to: 'tsmpi',
+    row: 'pool: time to resume 100,000 tasks',
+    most: 12,
+    name: '100,000',
+  },
+  {
+    rows: /^pool: memory to resume 1,000,000/,
+    to: 'tsmpi',
+    row: 'pool: memory to resume 100,000 tasks',
+    most: 12,
+    name: '100,000',
+  },
+  {
+    rows: /^pool: memory of 1,000,000/,
+    to: 'tsmpi',
+    row: 'pool: memory of their inputs and promises',
+    most: 2,
+    name: 'bare',
+  },
   { rows: /^await: 10,000 pending/, to: 'tsmpi', row: 'await: 1,000 pending receives', most: 15, name: '1,000' },
   { rows: /^await: 100,000 pending/, to: 'tsmpi', row: 'await: 10,000 pending receives', most: 15, name: '10,000' },
   { rows: /^await: timer delay/, most: 5e6 },

@@ -117,7 +117,7 @@ export function spawnMultiple<C extends CommunicatorBase>(
 }
 
 // This process's flags carry its TypeScript loader, if it has one. Those that name a program or a port do not carry over.
-function inheritedFlags(): string[] {
+export function inheritedFlags(): string[] {
   const flags: string[] = [];
   for (let i = 0; i < process.execArgv.length; i++) {
     const flag = process.execArgv[i];

@@ -117,7 +117,7 @@ function notOptionsError(call: string, value: unknown, keys: readonly string[]):
   return typeError(call, `"options" must be an object of the form { ${keys.join(', ')} }, but got ${got}`);
 }
 
-function adviceOn(key: string, { keys, spellings, family }: OptionNames): string {
+export function adviceOn(key: string, { keys, spellings, family }: OptionNames): string {
   const optionFor = new Map(keys.flatMap((option) => [option, ...spellings[option]].map((name) => [name, option])));
   const known = [...optionFor.keys()].find((name) => bare(name) === bare(key));
   const advice = Object.entries(family.advice ?? {}).find(([names]) => names.split(' ').includes(bare(key)));

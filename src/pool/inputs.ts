@@ -3,26 +3,26 @@ import { serialize } from '../comm/objects/codec.ts';
 /** One input of a map, encoded when it was read, so that the iterator is free to reuse its objects. */
 export interface Input {
   readonly index: number;
-  readonly bytes: Uint8Array;
-  /** Identifies the input in a journal. */
-  readonly digest: bigint | undefined;
+  /** Undefined for an input that cannot be encoded. `error` then says why. */
+  readonly bytes: Uint8Array | undefined;
+  readonly error?: unknown;
 }
 
 /** Reads the inputs of a map one at a time, without a promise unless the iterable is asynchronous. */
 export class Inputs {
   private readonly iterator: Iterator<unknown> | AsyncIterator<unknown>;
   private readonly asynchronous: boolean;
-  private readonly digest: ((value: unknown) => bigint) | undefined;
+  private readonly call: string;
   private open = true;
   private reading = false;
   /** How many have been read. */
   count = 0;
 
-  constructor(inputs: Iterable<unknown> | AsyncIterable<unknown>, digest?: (value: unknown) => bigint) {
+  constructor(call: string, inputs: Iterable<unknown> | AsyncIterable<unknown>) {
     const asynchronous = (inputs as AsyncIterable<unknown>)[Symbol.asyncIterator];
     this.asynchronous = typeof asynchronous === 'function';
     this.iterator = this.asynchronous ? asynchronous.call(inputs) : (inputs as Iterable<unknown>)[Symbol.iterator]();
-    this.digest = digest;
+    this.call = call;
   }
 
   /** The next input, or undefined after the last. */
@@ -43,8 +43,12 @@ export class Inputs {
   private accept({ done, value }: IteratorResult<unknown>): Input | undefined {
     if (done) this.open = false;
     if (!this.open) return undefined;
-    const bytes = serialize('pool.map', `inputs[${this.count}]`, value);
-    return { index: this.count++, bytes, digest: this.digest?.(value) };
+    const index = this.count++;
+    try {
+      return { index, bytes: serialize(this.call, `inputs[${index}]`, value) };
+    } catch (error) {
+      return { index, bytes: undefined, error };
+    }
   }
 
   /** Lets the iterator release what it holds, as leaving a `for` loop does. */

@@ -1,48 +1,36 @@
 import { deserialize } from '../comm/objects/codec.ts';
+import { follow, unfollow } from './aborts.ts';
 import type { Dispatcher } from './dispatcher.ts';
 import { countOf, Inputs, type Input } from './inputs.ts';
-import type { Journal } from './journal.ts';
+import type { Job } from './job.ts';
+import type { Entry, Journal, Series } from './journal/index.ts';
+import type { Claim, Journals } from './journals.ts';
+import { type Outcome, Outcomes } from './outcomes.ts';
 import { Progress } from './progress.ts';
-import type { TaskError } from './task.ts';
-
-/** Options of `pool.map`. */
-export interface MapOptions {
-  /** Whether results come in input order (the default), or as they finish. */
-  ordered?: boolean;
-  /** How many more times to run a task that throws, on another worker where there is one. Default: 0. */
-  retries?: number;
-  /** Shows progress on standard error: a bar on a terminal, occasional lines in a log. */
-  progress?: boolean;
-  /** A file that records each result, so that a rerun does only the rest. */
-  journal?: string;
-  /** Ends the map: no more tasks start, and the loop throws the signal's reason. */
-  signal?: AbortSignal;
-}
+import type { Terms } from './terms.ts';
 
 /** How far a map may run ahead of its consumer, or of a slow task: in inputs per worker, and in bytes of results. */
 const LEAD_PER_WORKER = 64;
 const LEAD_BYTES = 256 * 2 ** 20;
 
-/** One `pool.map`: feeds inputs to the dispatcher as workers free up, and holds results until they are taken. */
+/** One `pool.map` or `pool.mapSettled`: feeds inputs to the dispatcher as workers free up, and gives out the outcomes. */
 export class MapRun {
+  readonly terms: Terms;
   private readonly dispatcher: Dispatcher;
-  private readonly task: string;
-  private readonly options: MapOptions;
+  private readonly journals: Journals;
   private readonly onStop: (closed: Promise<unknown>) => void;
+  /** Whether a failure is an outcome like any other. */
+  private readonly settling: boolean;
+  /** How many of its tasks can run at once. */
+  private readonly width: number;
+  private readonly outcomes: Outcomes;
   private inputs: Inputs | undefined;
   private journal: Journal | undefined;
+  private series: Series | undefined;
   private progress: Progress | undefined;
-  /** Inputs that were read to check the journal and are still to run, last first. */
-  private backlog: Input[] = [];
-  /** By input index when ordered, else by order of arrival. */
-  private readonly ready = new Map<number, Uint8Array | TaskError>();
-  private readyBytes = 0;
-  private arrived = 0;
-  private taken = 0;
   /** Jobs that are queued or running. */
   private active = 0;
-  private started = false;
-  /** Paused while an input is being read. */
+  /** Paused while the journal is being opened, or an input read. */
   private feeding: 'paused' | 'open' | 'over' = 'paused';
   /** No job beyond this input starts: the loop will have thrown before it needs the result. */
   private lastWanted = Infinity;
@@ -50,40 +38,50 @@ export class MapRun {
   private stopped: { reason: unknown } | undefined;
   private wake: (() => void) | undefined;
   private onSettled: (() => void) | undefined;
-  private journalOpening: Promise<Journal> | undefined;
+  private claiming: Promise<Claim> | undefined;
   private inputsClosed: Promise<void> | undefined;
   private journalClosed: Promise<void> | undefined;
-  private readonly onAbort = () => this.stop(this.options.signal!.reason);
 
   /** `onStop` is told when the map ends, with a promise for the closing of its inputs and its journal. */
-  constructor(dispatcher: Dispatcher, task: string, options: MapOptions, onStop: (closed: Promise<unknown>) => void) {
-    this.onStop = onStop;
+  constructor(dispatcher: Dispatcher, journals: Journals, terms: Terms, onStop: (closed: Promise<unknown>) => void) {
     this.dispatcher = dispatcher;
-    this.task = task;
-    this.options = options;
+    this.journals = journals;
+    this.terms = terms;
+    this.onStop = onStop;
+    this.settling = terms.call === 'pool.mapSettled';
+    this.width = Math.floor(dispatcher.workers / (terms.ranks ?? 1));
+    this.outcomes = new Outcomes(terms.ordered!);
   }
 
   async *results(inputs: Iterable<unknown> | AsyncIterable<unknown>): AsyncGenerator<unknown, void> {
-    const { signal } = this.options;
-    if (signal?.aborted) this.onAbort();
-    else if (!this.stopped) signal?.addEventListener('abort', this.onAbort);
+    const { settling, terms } = this;
+    if (terms.signal?.aborted) this.stop(terms.signal.reason);
+    else if (!this.stopped) follow(terms.signal, this);
     this.start(inputs).catch((error) => this.stop(error));
     try {
       for (;;) {
         if (this.stopped) throw this.stopped.reason;
-        const outcome = this.started ? this.take() : undefined;
-        if (outcome instanceof Uint8Array) yield deserialize(outcome);
-        else if (outcome) throw outcome;
-        else if (this.feeding === 'over' && this.active === 0) break;
+        const outcome = this.take();
+        if (outcome instanceof Uint8Array) {
+          const value = deserialize(outcome);
+          yield settling ? { status: 'fulfilled', value } : value;
+        } else if (outcome) {
+          if (!settling) throw outcome.reason;
+          yield { status: 'rejected', reason: outcome.reason };
+        } else if (this.feeding === 'over' && this.active === 0) break;
         else await new Promise<void>((resolve) => (this.wake = resolve));
       }
       if (this.inputFailure) throw this.inputFailure.error;
     } finally {
       this.stop(undefined);
       await this.inputsClosed;
-      // Running tasks cannot be interrupted. The pool waits for them when it closes, so the loop need not.
+      // The pool waits for running tasks when it closes, so the loop need not.
       if (this.active === 0) await this.journalClosed;
     }
+  }
+
+  abort(reason: unknown): void {
+    this.stop(reason);
   }
 
   /** Starts no more tasks. The loop, if it goes on, throws `reason`. */
@@ -92,63 +90,56 @@ export class MapRun {
     this.stopped = { reason };
     this.feeding = 'over';
     this.lastWanted = -1;
-    this.ready.clear();
-    this.options.signal?.removeEventListener('abort', this.onAbort);
+    this.outcomes.clear();
+    unfollow(this.terms.signal, this);
     this.progress?.end();
     // Later, since it may be the iterator itself that is aborting.
     this.inputsClosed = Promise.resolve().then(() => this.inputs?.close());
     const settled = new Promise<void>((resolve) => (this.active === 0 ? resolve() : (this.onSettled = resolve)));
-    this.journalClosed = this.journalOpening?.then((journal) => journal.closeAfter(settled));
+    this.journalClosed = this.claiming?.then((claim) => claim.releaseAfter(settled));
     this.onStop(Promise.allSettled([this.inputsClosed, this.journalClosed]));
     this.wake?.();
+    this.dispatcher.assign();
   }
 
   private async start(iterable: Iterable<unknown> | AsyncIterable<unknown>): Promise<void> {
-    const { journal: path, progress } = this.options;
+    const { terms, dispatcher } = this;
     if (this.stopped) return;
-    if (path === undefined) this.inputs = new Inputs(iterable);
-    else {
-      const { Journal, digestOf } = await import('./journal.ts');
+    if (terms.journal !== undefined) {
+      this.journal = (await (this.claiming = this.journals.claim(terms))).journal;
       if (this.stopped) return;
-      this.journal = await (this.journalOpening = Journal.open(path, this.task));
-      if (this.stopped) return;
-      this.inputs = new Inputs(iterable, digestOf);
-      this.backlog = (await this.journal.resume(this.inputs, () => this.stopped !== undefined)).reverse();
-      if (this.stopped) return;
+      this.series = this.journal.series(terms.task, terms.version);
     }
-    if (progress) this.progress = new Progress(this.task, countOf(iterable), this.journal?.resumed ?? 0);
-    this.started = true;
+    this.inputs = new Inputs(terms.call, iterable);
+    const nameRunning = () => dispatcher.nameRunning((job) => job.terms === terms);
+    if (terms.progress) this.progress = new Progress(terms.task, countOf(iterable), nameRunning);
     this.feeding = 'open';
     this.feed();
     this.wake?.();
   }
 
-  private take(): Uint8Array | TaskError | undefined {
-    const recorded = this.options.ordered === false ? this.journal?.takeAny() : this.journal?.take(this.taken);
-    if (recorded) {
-      if (this.options.ordered !== false) this.taken++;
-      return recorded;
-    }
-    const outcome = this.ready.get(this.taken);
-    if (!outcome) return undefined;
-    this.ready.delete(this.taken++);
-    if (outcome instanceof Uint8Array) this.readyBytes -= outcome.length;
-    this.feed();
+  private take(): Outcome | undefined {
+    const outcome = this.outcomes.take();
+    if (typeof outcome === 'number') return this.journal!.resultAt(outcome);
+    if (outcome) this.feed();
     return outcome;
   }
 
-  /** Keeps one job queued behind each running one, so that no worker waits for the iterator. */
+  /**
+   * Keeps one job queued behind each running one, so that no worker waits for the iterator. Recorded results stay on
+   * disk and count for nothing, so the few tasks that a journal lacks run side by side, however far apart they lie.
+   */
   private feed(): void {
-    const { workers } = this.dispatcher;
+    const { width, outcomes } = this;
     while (
       this.feeding === 'open' &&
-      this.active < 2 * workers &&
-      this.active + this.ready.size < LEAD_PER_WORKER * workers &&
-      this.readyBytes < LEAD_BYTES
+      this.active < 2 * width &&
+      this.active + outcomes.size < LEAD_PER_WORKER * width &&
+      outcomes.bytes < LEAD_BYTES
     ) {
       this.feeding = 'paused';
       try {
-        const input = this.backlog.pop() ?? this.inputs!.next();
+        const input = this.inputs!.next();
         if (input instanceof Promise) return void this.feedLater(input);
         this.issue(input);
       } catch (error) {
@@ -176,43 +167,83 @@ export class MapRun {
   private issue(input: Input | undefined): void {
     if (this.feeding === 'over') return;
     this.feeding = input ? 'open' : 'over';
+    const { progress } = this;
     if (!input) {
-      if (this.progress) this.progress.total = this.inputs!.count;
-      return;
+      if (progress) progress.total = this.inputs!.count;
+      return progress?.announceResumed();
     }
-    this.active++;
-    this.dispatcher.add({
-      task: this.task,
-      input: input.bytes,
-      index: input.index,
-      retries: this.options.retries ?? 0,
-      wanted: () => input.index <= this.lastWanted,
-      succeeded: (result) => {
-        try {
-          this.journal?.append(input, result);
-        } catch (error) {
-          // A record after a torn one would make the file a damaged one.
-          this.journal = undefined;
-          this.stop(error);
-        }
-        if (this.progress) this.progress.finished++;
-        this.readyBytes += result.length;
-        this.settle(input, result);
-      },
-      failed: (error) => {
-        this.feeding = 'over';
-        this.lastWanted = this.options.ordered === false ? -1 : Math.min(this.lastWanted, input.index);
-        this.settle(input, error);
-      },
-      dropped: () => this.settle(input, undefined),
-    });
+    const { index, bytes, error } = input;
+    if (!bytes) return this.settling ? this.conclude(index, { reason: error }) : this.failInputs(error);
+    const found = this.series?.find(bytes);
+    if (typeof found === 'number') {
+      this.outcomes.addRecorded(index, found);
+      if (progress && ++progress.resumed === this.journal!.records) progress.announceResumed();
+    } else {
+      this.active++;
+      this.dispatcher.add(new MapJob(this, index, bytes, found));
+    }
   }
 
-  private settle(input: Input, outcome: Uint8Array | TaskError | undefined): void {
-    if (outcome && !this.stopped)
-      this.ready.set(this.options.ordered === false ? this.arrived++ : input.index, outcome);
+  wants(index: number): boolean {
+    return index <= this.lastWanted && !this.terms.signal?.aborted;
+  }
+
+  /** Takes the end of a job. One that was dropped has no outcome. */
+  settle(index: number, outcome: Outcome | undefined): void {
+    if (outcome && !this.stopped) this.conclude(index, outcome);
     if (--this.active === 0) this.onSettled?.();
     this.feed();
     this.wake?.();
+  }
+
+  private conclude(index: number, outcome: Outcome): void {
+    const failed = !(outcome instanceof Uint8Array);
+    this.outcomes.add(index, outcome);
+    if (failed && !this.settling) {
+      this.feeding = 'over';
+      this.lastWanted = this.terms.ordered ? Math.min(this.lastWanted, index) : -1;
+    } else if (this.progress) {
+      this.progress.finished++;
+      if (failed) this.progress.failed++;
+    }
+  }
+}
+
+class MapJob implements Job {
+  readonly terms: Terms;
+  readonly input: Uint8Array;
+  readonly index: number;
+  attempts = 0;
+  next: Job | undefined = undefined;
+  private readonly run: MapRun;
+  private readonly entry: Entry | undefined;
+
+  constructor(run: MapRun, index: number, input: Uint8Array, entry: Entry | undefined) {
+    this.terms = run.terms;
+    this.input = input;
+    this.index = index;
+    this.run = run;
+    this.entry = entry;
+  }
+
+  wanted(): boolean {
+    return this.run.wants(this.index);
+  }
+
+  succeeded(result: Uint8Array): void {
+    try {
+      this.entry?.record(result);
+    } catch (error) {
+      this.run.stop(error);
+    }
+    this.run.settle(this.index, result);
+  }
+
+  failed(reason: unknown): void {
+    this.run.settle(this.index, { reason });
+  }
+
+  dropped(): void {
+    this.run.settle(this.index, undefined);
   }
 }

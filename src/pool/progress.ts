@@ -1,3 +1,4 @@
+import { listOf } from './job.ts';
 import { stderrReachesTerminal } from './terminal.ts';
 
 const REDRAW_MS = 200;
@@ -26,7 +27,7 @@ function standardError(): Display {
 /** Shows how far a map has come: a bar on a terminal, plain lines in a log. */
 export class Progress {
   private readonly label: string;
-  private readonly resumed: number;
+  private readonly nameRunning: () => string[];
   private readonly display: Display;
   private readonly startedAt = performance.now();
   private timer: NodeJS.Timeout | undefined;
@@ -34,15 +35,28 @@ export class Progress {
   total: number | undefined;
   /** Tasks finished in this run. Only they count towards the rate. */
   finished = 0;
+  /** How many of those failed. */
+  failed = 0;
+  /** Results found in the journal so far. */
+  resumed = 0;
+  private announced = false;
+  private finishedAtLastLine = 0;
 
-  constructor(task: string, total: number | undefined, resumed: number, display = standardError()) {
+  constructor(task: string, total: number | undefined, nameRunning: () => string[], display = standardError()) {
     this.label = task.replace(/\p{Cc}/gu, '?');
     this.total = total;
-    this.resumed = resumed;
+    this.nameRunning = nameRunning;
     this.display = display;
-    if (resumed > 0) display.write(`${this.label}: ${resumed} already in the journal\n`);
     if (display.columns === undefined) this.schedule(FIRST_LINE_MS);
     else this.tick(REDRAW_MS);
+  }
+
+  /** Says how many results the journal had, once no more will be found. */
+  announceResumed(): void {
+    if (this.announced || this.resumed === 0) return;
+    this.announced = true;
+    const overBar = this.display.columns === undefined ? '' : '\r\x1b[K';
+    this.display.write(`${overBar}${this.label}: ${this.resumed} already in the journal\n`);
   }
 
   private schedule(delay: number): void {
@@ -53,12 +67,20 @@ export class Progress {
     const { total, finished } = this;
     const known = total !== undefined && finished > 0;
     this.show(known ? `${duration(((total - this.resumed - finished) * this.seconds()) / finished)} left` : '');
+    if (this.display.columns === undefined) this.explainStandstill();
     this.schedule(this.display.columns === undefined ? Math.min(2 * delay, LONGEST_SILENCE_MS) : delay);
+  }
+
+  private explainStandstill(): void {
+    const running = this.finished === this.finishedAtLastLine ? this.nameRunning() : [];
+    if (running.length > 0) this.display.write(`${this.label}: waiting for:${listOf(running)}\n`);
+    this.finishedAtLastLine = this.finished;
   }
 
   /** Writes the last line. */
   end(): void {
     clearTimeout(this.timer);
+    this.announceResumed();
     const complete = this.resumed + this.finished === this.total;
     this.show(`${complete ? 'done in' : 'stopped after'} ${duration(this.seconds())}`);
     if (this.display.columns !== undefined) this.display.write('\n');
@@ -73,7 +95,8 @@ export class Progress {
     const done = this.resumed + finished;
     const fraction = total ? Math.min(done / total, 1) : 1;
     const count = total === undefined ? `${done}` : `${done}/${total} (${Math.floor(100 * fraction)}%)`;
-    const facts = [count, finished > 0 ? rate(finished / this.seconds()) : '', time].filter(Boolean).join(', ');
+    const failed = this.failed > 0 ? `${this.failed} failed` : '';
+    const facts = [count, failed, finished > 0 ? rate(finished / this.seconds()) : '', time].filter(Boolean).join(', ');
     const { columns } = this.display;
     if (columns === undefined) return this.display.write(`${label}: ${facts}\n`);
 

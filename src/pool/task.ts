@@ -1,46 +1,22 @@
-// Running one task, and carrying its failure back to the caller.
+// Running one task, and encoding how it went.
 import { inspect } from 'node:util';
 import { deserialize, serialize } from '../comm/objects/codec.ts';
+import type { TaskContext } from './pool.ts';
 
-/** A task that threw on every attempt. `cause` is a copy of what it threw last, and `stack` starts where it threw. */
-export class TaskError extends Error {
-  readonly code = 'ERR_TASK_FAILED';
-  /** The name of the task. */
-  readonly task: string;
-  /** The rank that ran the last attempt, in the communicator given to `withPool`. */
-  readonly rank: number;
-  /** How many times the task was run. */
-  readonly attempts: number;
-  /** The position of the input, for a task of `pool.map`. */
-  readonly index: number | undefined;
-
-  /** @internal */
-  constructor(failure: Uint8Array, where: Pick<TaskError, 'task' | 'rank' | 'attempts' | 'index'>) {
-    const { thrown, properties, summary } = deserialize(failure) as Failure;
-    for (const [key, bytes] of properties) {
-      Object.defineProperty(thrown, key, { value: deserialize(bytes), ...ORDINARY });
-    }
-    const input = where.index === undefined ? '' : ` for input ${where.index}`;
-    const attempts = where.attempts > 1 ? ` after ${where.attempts} attempts` : '';
-    super(`task "${where.task}" failed${input} on rank ${where.rank}${attempts}: ${summary}`, { cause: thrown });
-    ({ task: this.task, rank: this.rank, attempts: this.attempts, index: this.index } = where);
-    const frames = thrown instanceof Error ? (String(thrown.stack).match(/^ +at .*/gm) ?? []) : [];
-    if (frames.length > 0) this.stack = [`TaskError: ${this.message}`, ...frames].join('\n');
-  }
-
-  /** Always 'TaskError'. */
-  override get name(): string {
-    return 'TaskError';
-  }
+/** How the process of an isolated task ended. These become properties of the TaskError. */
+export interface Ending {
+  code: 'ERR_TASK_TIMEOUT' | 'ERR_TASK_CRASHED';
+  status?: number;
+  signal?: string;
+  output: string;
 }
 
-const ORDINARY = { writable: true, enumerable: true, configurable: true };
-
-interface Failure {
-  thrown: unknown;
-  /** What cloning drops from an error, such as its `code`. */
-  properties: [string, Uint8Array][];
+export interface Failure {
   summary: string;
+  thrown?: unknown;
+  /** What cloning drops from an error, such as its `code`. */
+  properties?: [string, Uint8Array][];
+  ending?: Ending;
 }
 
 /** The encoded result of a task, or its encoded failure. */
@@ -49,26 +25,60 @@ export interface Reply {
   readonly bytes: Uint8Array;
 }
 
-/** Runs the task `name` on an encoded input. Never rejects: a worker that did not reply would hang the pool. */
-export async function runTask(tasks: object, name: string, input: Uint8Array): Promise<Reply> {
+/** What one attempt needs beyond its input. */
+export interface Extras {
+  readonly timeoutMs?: number;
+  readonly context?: TaskContext;
+}
+
+/** Runs a worker's tasks, one at a time. */
+export interface Runner {
+  readonly names: readonly string[];
+  /** Never rejects: a worker that did not reply would hang the pool. */
+  run(task: string, input: Uint8Array, extras?: Extras): Promise<Reply>;
+  /** Makes the running task fail at once. Only isolated tasks have it. */
+  cancel?(): void;
+  close?(): Promise<void>;
+}
+
+/** A runner that is ready, or else why its module did not load. */
+export interface Start {
+  readonly runner?: Runner;
+  readonly problem?: string;
+}
+
+type Callable = Record<string, (input: unknown, context?: TaskContext) => unknown>;
+
+/** Runs the task `name` in this process. Never rejects. */
+export async function runTask(tasks: object, name: string, input: Uint8Array, context?: TaskContext): Promise<Reply> {
   try {
-    const result = await (tasks as Record<string, (input: unknown) => unknown>)[name](deserialize(input));
-    return { failed: false, bytes: serialize(name, 'result', result) };
+    const all = tasks as Callable;
+    const value = deserialize(input);
+    const result = await (context === undefined ? all[name](value) : all[name](value, context));
+    const counts = context === undefined || context.comm.rank === 0;
+    return { failed: false, bytes: serialize(name, 'result', counts ? result : undefined) };
   } catch (thrown) {
-    const bytes =
-      attempt(() => serialize(name, 'error', describe(thrown))) ??
-      serialize(name, 'error', { thrown: undefined, properties: [], summary: 'it threw a value that cannot be read' });
-    return { failed: true, bytes };
+    return replyToThrow(thrown);
   }
+}
+
+export function failedReply(failure: Failure): Reply {
+  return { failed: true, bytes: serialize('withPool', 'error', failure) };
+}
+
+export function replyToThrow(thrown: unknown): Reply {
+  return (
+    attempt(() => failedReply(describe(thrown))) ?? failedReply({ summary: 'it threw a value that cannot be read' })
+  );
 }
 
 function describe(thrown: unknown): Failure {
   const clone = (value: unknown) => attempt(() => serialize('', '', value));
   if (!(thrown instanceof Error)) {
     const summary = typeof thrown === 'string' ? thrown : inspect(thrown, { breakLength: Infinity });
-    return { thrown: clone(thrown) ? thrown : summary, properties: [], summary };
+    return { thrown: clone(thrown) ? thrown : summary, summary };
   }
-  const properties: Failure['properties'] = [];
+  const properties: [string, Uint8Array][] = [];
   const keys = Object.keys(thrown);
   if (thrown instanceof AggregateError) keys.push('errors');
   if (!Object.hasOwn(globalThis, thrown.name) || thrown instanceof AggregateError) keys.push('name');

@@ -1,17 +1,33 @@
 // The messages between rank 0 and its workers. Each is an encoded value, and its tag says what it is.
+import { stateOf } from '../comm/base.ts';
+import { deserialize, serialize } from '../comm/objects/codec.ts';
 import { ANY_SOURCE, type Communicator } from '../index.ts';
+import { abortJob } from '../native/abort.ts';
+import { mpi } from '../native/mpi.ts';
 import { Dispatcher } from './dispatcher.ts';
-import { runTask } from './task.ts';
+import { type Extras, type Reply, replyToThrow, type Runner } from './task.ts';
 
-/** To a worker: STOP, or FIRST_TASK plus the position of a task's name. */
+/** To a worker. Most tasks are one message, tagged FIRST_TASK plus the position of the name. */
 const STOP = 0;
-const FIRST_TASK = 1;
+/** The `Orders` for the task that follows. */
+const ORDERS = 1;
+const CANCEL = 2;
+const DISBAND = 3;
+const FIRST_TASK = 4;
 /** From a worker. */
 const RESULT = 0;
 const FAILURE = 1;
 
+interface Orders {
+  timeoutMs: number | undefined;
+  team: readonly number[] | undefined;
+}
+
 /** Libraries send this much without waiting for the receiver. A longer blocking send would spin until it woke. */
 const EAGER_BYTES = 1024;
+/** A posted receive would spin after each task starts, on the core that the task's process needs. */
+const CANCEL_POLL_MS = 20;
+const NOTHING = new Uint8Array(0);
 
 const asBytes = { encode: (bytes: unknown) => bytes as Uint8Array, decode: (bytes: Uint8Array) => bytes };
 
@@ -19,46 +35,131 @@ function send(comm: Communicator, bytes: Uint8Array, dest: number, tag: number):
   return bytes.length <= EAGER_BYTES ? comm.send(bytes, dest, { tag }) : comm.isend(bytes, dest, { tag });
 }
 
+/** The communicator of a worker's latest task with `ranks`. */
+class Teamwork {
+  private comm: Communicator | undefined;
+
+  run(pool: Communicator, team: readonly number[], runner: Runner, task: string, input: Uint8Array) {
+    try {
+      const everyone = pool.group();
+      const members = everyone.incl(team);
+      everyone.free();
+      try {
+        this.comm = pool.createGroup(members)!;
+      } finally {
+        members.free();
+      }
+      this.comm.name = 'tsmpi/task';
+      // It is freed only after a success. A failure may leave messages, and MPI would hand those to its successor.
+      mpi.closed('communicator', stateOf('withPool', this.comm));
+      return runner.run(task, input, { context: { comm: this.comm } });
+    } catch (error) {
+      return Promise.resolve(replyToThrow(error));
+    }
+  }
+
+  disband(): void {
+    this.comm!.free();
+  }
+}
+
+async function runCancellably(comm: Communicator, runner: Runner, task: string, input: Uint8Array, extras?: Extras) {
+  const poll = setInterval(() => comm.iprobe(0, { tag: CANCEL }) && runner.cancel!(), CANCEL_POLL_MS);
+  const reply = await runner.run(task, input, extras);
+  clearInterval(poll);
+  return reply;
+}
+
 /** Runs the tasks that rank 0 sends, until it says to stop. */
-export async function serve(comm: Communicator, tasks: object, names: readonly string[]): Promise<void> {
+export async function serve(comm: Communicator, runner: Runner): Promise<void> {
   const inbox = comm.objects.withCodec(asBytes);
+  const teamwork = new Teamwork();
+  let orders: Orders | undefined;
   for (;;) {
     const { value, tag } = await inbox.irecv<Uint8Array>(0);
     if (tag === STOP) return;
-    const { failed, bytes } = await runTask(tasks, names[tag - FIRST_TASK], value);
-    await send(comm, bytes, 0, failed ? FAILURE : RESULT);
+    if (tag === ORDERS) orders = deserialize(value) as Orders;
+    if (tag === DISBAND) teamwork.disband();
+    // A CANCEL is for a task that is over by now.
+    if (tag < FIRST_TASK) continue;
+
+    const task = runner.names[tag - FIRST_TASK];
+    let reply: Reply;
+    if (orders?.team) reply = await teamwork.run(comm, orders.team, runner, task, value);
+    else reply = await (runner.cancel ? runCancellably(comm, runner, task, value, orders) : runner.run(task, value));
+    orders = undefined;
+    await send(comm, reply.bytes, 0, reply.failed ? FAILURE : RESULT);
   }
 }
 
 /** A dispatcher for the other ranks of `comm`. `broken` is told if MPI fails, after which no task will finish. */
-export function remoteWorkers(comm: Communicator, names: readonly string[], broken: (error: unknown) => void) {
+export function remoteWorkers(
+  comm: Communicator,
+  names: readonly string[],
+  isolated: boolean,
+  broken: (error: unknown) => void,
+): Dispatcher {
   const inbox = comm.objects.withCodec(asBytes);
   const ranks = Array.from({ length: comm.size - 1 }, (_, i) => i + 1);
-  const sending: (PromiseLike<void> | void)[] = [];
+  /** For each worker, the sends that are not known to be complete. */
+  const sending: (PromiseLike<unknown> | undefined)[] = [];
   let listening = false;
+
+  function post(rank: number, tag: number, bytes: Uint8Array): void {
+    try {
+      // A worker in a task takes no CANCEL, so that send must not wait for it.
+      const request = tag === CANCEL ? comm.isend(bytes, rank, { tag }) : send(comm, bytes, rank, tag);
+      if (request) sending[rank] = Promise.all([sending[rank], request]).catch(broken);
+    } catch (error) {
+      broken(error);
+    }
+  }
 
   // A receive is pending only while a reply is due, so none is left to cancel at the end.
   async function listen(): Promise<void> {
     listening = true;
     do {
       const { value, source, tag } = await inbox.irecv<Uint8Array>(ANY_SOURCE);
-      if (sending[source]) await sending[source];
+      for (let unsent; (unsent = sending[source]); await unsent) sending[source] = undefined;
       dispatcher.finish(source, { failed: tag === FAILURE, bytes: value });
     } while (dispatcher.running > 0);
     listening = false;
   }
 
-  const dispatcher = new Dispatcher(ranks, (rank, { task, input }) => {
-    try {
-      sending[rank] = send(comm, input, rank, FIRST_TASK + names.indexOf(task))?.then(undefined, broken);
+  const dispatcher = new Dispatcher(ranks, {
+    start(rank, { terms: { task, timeoutMs }, input }, team) {
+      if (timeoutMs !== undefined || team)
+        post(rank, ORDERS, serialize(task, '', { timeoutMs, team } satisfies Orders));
+      post(rank, FIRST_TASK + names.indexOf(task), input);
       if (!listening) listen().catch(broken);
-    } catch (error) {
-      broken(error);
-    }
+    },
+    cancel: isolated ? (rank) => post(rank, CANCEL, NOTHING) : undefined,
+    disband: (rank) => post(rank, DISBAND, NOTHING),
+    abort: (reason) => abortJob(1, reason),
   });
   return dispatcher;
 }
 
 export function dismissWorkers(comm: Communicator): void {
-  for (let rank = 1; rank < comm.size; rank++) comm.send(new Uint8Array(0), rank, { tag: STOP });
+  for (let rank = 1; rank < comm.size; rank++) comm.send(NOTHING, rank, { tag: STOP });
+}
+
+/** A dispatcher whose one worker is the one rank of `comm`. */
+export function localWorker(comm: Communicator, runner: Runner): Dispatcher {
+  const teamwork = new Teamwork();
+  const dispatcher = new Dispatcher([0], {
+    start(rank, { terms: { task, timeoutMs }, input }, team) {
+      const run = async () => {
+        const running = team ? teamwork.run(comm, team, runner, task, input) : runner.run(task, input, { timeoutMs });
+        dispatcher.finish(rank, await running);
+      };
+      // A function gets a turn of the event loop of its own, so that timers and signals work between tasks.
+      if (runner.cancel) void run();
+      else setImmediate(run);
+    },
+    cancel: runner.cancel?.bind(runner),
+    disband: () => teamwork.disband(),
+    abort: (reason) => abortJob(1, reason),
+  });
+  return dispatcher;
 }

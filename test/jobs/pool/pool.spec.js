@@ -49,9 +49,18 @@ describe('a pool in a job', function () {
     }
   });
 
-  it('keeps nothing of finished tasks', async () => {
+  it('keeps no more of a finished task than its place in the journal, and little of a queued one', async () => {
     const [{ stdout }] = await succeed('programs/heap.js', { ranks: 1, args: [join(folder, 'heap')] });
-    expect(parseFloat(stdout)).to.be.below(8);
+    const { plain, journaled, queued } = JSON.parse(stdout);
+    expect(plain).to.be.below(16);
+    expect(journaled).to.be.below(120);
+    expect(queued).to.be.below(400);
+  });
+
+  it('fails the job, naming the task and its input, when a function exits with status 0', async () => {
+    const job = await launch(path('programs/exiting.js'), { ranks: 2 });
+    expect(job).to.include({ timedOut: false }).and.not.include({ code: 0 });
+    expect(job.ranks[1].stderr).to.include('is exiting with status 0 in task "quit" for the input { row: 2 }');
   });
 
   it('ends the job with the remote stack when an error is not caught', async () => {

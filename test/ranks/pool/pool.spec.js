@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { inspect } from 'node:util';
 import { expect } from 'chai';
 import { init } from 'tsmpi';
 import { TaskError, withPool } from 'tsmpi/pool';
@@ -141,10 +142,10 @@ describe('the pool', () => {
     expect(error.cause).to.be.instanceOf(RangeError).and.include({ message: 'three', code: 'E_THREE' });
   });
 
-  itPools('retries on another worker where there is one', async (pool) => {
-    const results = collect(pool.map('failOnRankOne', range(10), { retries: 1 }));
-    if (world.size === 2) await assert.rejects(results, { attempts: 2, rank: 1 });
-    else expect(await results).to.deep.equal(range(10));
+  itPools('retries on another worker where one is idle', async (pool) => {
+    const result = pool.submit('failOnRankOne', 7, { retries: 1 });
+    if (world.size === 2) await assert.rejects(result, { attempts: 2, rank: 1, input: 7 });
+    else expect(await result).to.equal(7);
   });
 
   itPools('reports thrown values that are no errors, and values that cannot be cloned', async (pool) => {
@@ -160,12 +161,23 @@ describe('the pool', () => {
   itPools('checks its arguments', async (pool) => {
     await assert.rejects(pool.submit('toString', 1), /"task" must be one of 'echo', /);
     assert.throws(() => pool.map('echo', 5), /"inputs" must be an iterable/);
-    assert.throws(() => pool.map('echo', [], { jornal: 'x' }), /'journal'.*but got 'jornal'/);
+    assert.throws(() => pool.map('echo', [], { jornal: 'x' }), /no option 'jornal'; did you mean 'journal'\?/);
+    assert.throws(() => pool.mapSettled('echo', [], { timeout: 5 }), /^TypeError: pool.mapSettled: .*'timeoutMs'/);
+    assert.throws(() => pool.map('echo', [], [1]), /"options" must be an object of the form/);
+    assert.throws(() => pool.map('echo', [], { version: 2 }), /"version" must be a string/);
+    await assert.rejects(pool.submit('echo', 1, AbortSignal.abort()), /did you mean \{ signal \}/);
+    await assert.rejects(pool.submit('echo', 1, { timeoutMs: 5 }), /needs isolated tasks.*new URL/);
     assert.throws(() => pool.map('echo', [], { retries: -1 }), /"retries"/);
     assert.throws(() => pool.map('echo', [], { journal: 1 }), /"journal"/);
     await assert.rejects(
       withPool(world, { a: 1 }, () => {}),
       /"tasks\.a" must be a function/,
+    );
+  });
+
+  itPools('prints its state', (pool) => {
+    expect(inspect(pool, { breakLength: Infinity, compact: true })).to.match(
+      RegExp(`^Pool \\{ tasks: \\[ 'echo', .*, isolated: false, workers: ${pool.workers}, busy: 0, closed: false \\}$`),
     );
   });
 

@@ -1,0 +1,1 @@
+module.exports = Object.fromEntries([['double', (x) => 2 * x]]);

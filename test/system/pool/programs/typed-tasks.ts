@@ -1,0 +1,19 @@
+import { writeSync } from 'node:fs';
+
+enum Sign {
+  minus = -1,
+}
+
+export const negate = (x: number): number => Sign.minus * x;
+export const echo = <T>(input: T): T => input;
+export const wait = (): Promise<void> => new Promise(() => {});
+
+export function hog(): never {
+  for (const held = []; ;) held.push(new Array(1e6).fill(0));
+}
+
+export function complain(status: number): never {
+  console.log('x'.repeat(300_000));
+  writeSync(1, 'the solver diverged\n');
+  process.exit(status);
+}
