@@ -16,6 +16,8 @@ MPI_Datatype tsmpi_datatype(const char* name) {
   NAMED("uint32", MPI_UINT32_T);
   NAMED("int64", MPI_INT64_T);
   NAMED("uint64", MPI_UINT64_T);
+  // The standard has no such type. This one has its size, and is what C and NumPy programs send it as.
+  NAMED("float16", MPI_UINT16_T);
   NAMED("float32", MPI_FLOAT);
   NAMED("float64", MPI_DOUBLE);
   NAMED("bool", MPI_C_BOOL);

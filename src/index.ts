@@ -42,6 +42,7 @@ export {
   type RecordArray,
   type RecordInput,
   type RecordOf,
+  type RecordOptions,
   type RecordType,
 } from './data/record.ts';
 export type { Data, Matching } from './data/region.ts';

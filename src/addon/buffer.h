@@ -13,9 +13,9 @@ struct Bytes {
 };
 
 inline Bytes bytesOf(napi_env env, napi_value array) {
-  static constexpr uint8_t kElementSize[] = {1, 1, 1, 2, 2, 4, 4, 4, 8, 8, 8};
-  // Node leaves the type unset for a kind of array that Node-API does not know.
-  auto type = static_cast<napi_typedarray_type>(sizeof kElementSize);
+  static constexpr uint8_t kElementSize[] = {1, 1, 1, 2, 2, 4, 4, 4, 8, 8, 8, 2};
+  // The last kind is Float16Array, for which the first Node versions that have it leave the type unset.
+  auto type = static_cast<napi_typedarray_type>(sizeof kElementSize - 1);
   size_t length = 0;
   void* data = nullptr;
   const napi_status status = napi_get_typedarray_info(env, array, &type, &length, &data, nullptr, nullptr);

@@ -1,5 +1,5 @@
 // New buffers for results.
-import { type ArrayConstructor, kindOf, type TypedArray } from '../native/arrays.ts';
+import { type ArrayConstructor, FLOAT16_ARRAY, kindOf, type TypedArray } from '../native/arrays.ts';
 import type { Region } from '../native/descriptions.ts';
 import { wrongType } from '../native/errors.ts';
 import { aboutToFill } from '../native/pages.ts';
@@ -58,6 +58,7 @@ export const ARRAY_CONSTRUCTORS: readonly ArrayConstructor[] = [
   BigUint64Array,
   Float32Array,
   Float64Array,
+  ...(FLOAT16_ARRAY ? [FLOAT16_ARRAY] : []),
 ];
 
 const kindsByName = new Map(ARRAY_CONSTRUCTORS.map((constructor) => [constructor.name, arrayKind(constructor)]));

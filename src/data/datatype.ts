@@ -59,6 +59,8 @@ export class Datatype implements Disposable {
   static readonly int64: Datatype = wrapType(P.INT64);
   /** MPI_UINT64_T. */
   static readonly uint64: Datatype = wrapType(P.UINT64);
+  /** Half precision, which travels as MPI_UINT16_T. It lies in a Float16Array, or as bits in a Uint16Array. */
+  static readonly float16: Datatype = wrapType(P.FLOAT16);
   /** MPI_FLOAT. */
   static readonly float32: Datatype = wrapType(P.FLOAT32);
   /** MPI_DOUBLE. */

@@ -7,8 +7,10 @@ import { setInClosure } from '../native/gate.ts';
 import { OP_CLOSURE, OP_COMMUTATIVE_CLOSURE } from '../native/layout.ts';
 import { mpi } from '../native/mpi.ts';
 import type { TypeInfo } from '../native/typemap.ts';
-import { flag, optionsOf } from './arguments.ts';
-import { FLOAT64, OPERATIONS } from './predefined.ts';
+import { flag } from './arguments.ts';
+import { checkedOptions, optionFamily } from './options.ts';
+import { FLOAT16, FLOAT64, OPERATIONS } from './predefined.ts';
+import { printAs } from './printing.ts';
 import { INTERNAL, refuseConstruction, release } from './resource.ts';
 import type { View } from './view.ts';
 
@@ -21,6 +23,8 @@ interface OpState {
   readonly commutative: boolean;
   freed: boolean;
 }
+
+const OPTIONS = optionFamily()<{ commutative?: boolean }>({ commutative: ['commute', 'commutes'] });
 
 let stateOf: (op: unknown) => OpState | undefined;
 
@@ -35,6 +39,7 @@ export class Op implements Disposable {
 
   static {
     stateOf = (op) => (typeof op === 'object' && op !== null && #state in op ? op.#state : undefined);
+    printAs(this.prototype, 'Op', (op) => op.#state);
   }
 
   /**
@@ -56,7 +61,7 @@ export class Op implements Disposable {
   ): Op {
     const call = 'Op.create';
     if (typeof combine !== 'function') throw wrongType(call, 'combine', 'a function', combine);
-    const commutative = flag(call, 'commutative', optionsOf(call, options).commutative, false);
+    const commutative = flag(call, 'commutative', checkedOptions(call, options, OPTIONS).commutative, false);
     const state = { combine, commutative, freed: false };
     mpi.opened('operation', state, { family: 'other', call });
     return new Op(INTERNAL, state);
@@ -126,6 +131,7 @@ function notAllowed(call: string, name: string, type: TypeInfo): TypeError {
   const allowed = NAMED.filter((_, code) => type.operations & (1 << code)).map((name) => `'${name}'`);
   let advice = allowed.length > 0 ? `it allows ${allowed.join(', ')}` : 'it needs an Op, from Op.create()';
   if (name.endsWith('loc')) advice = 'make the data with pairs(values, index)';
+  else if (type === FLOAT16) advice = 'MPI has no arithmetic on it, so reduce a Float32Array, or use Op.create()';
   else if (type === FLOAT64) advice += '. Use an integer array, a bigint or a boolean';
   return typeError(call, `'${name}' is not defined for ${type.name}; ${advice}`, 'ERR_INVALID_ARG_VALUE');
 }

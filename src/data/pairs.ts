@@ -2,7 +2,6 @@ import { lengthOf } from '../native/arrays.ts';
 import { wrongType } from '../native/errors.ts';
 import type { TypeInfo } from '../native/typemap.ts';
 import { INT_MIN, integer, integers, withLength } from './arguments.ts';
-import { wrapType } from './datatype.ts';
 import * as P from './predefined.ts';
 import { type ElementArrays, type RecordArray, RecordType } from './record.ts';
 import { INTERNAL } from './resource.ts';
@@ -16,7 +15,7 @@ export interface Pair<V = number> {
   index: number;
 }
 
-const PAIR_OF = new Map<TypeInfo | undefined, TypeInfo>([
+const PAIR_OF = new Map<TypeInfo, TypeInfo>([
   [P.FLOAT32, P.FLOAT32_INT],
   [P.FLOAT64, P.FLOAT64_INT],
   [P.INT16, P.INT16_INT],
@@ -24,6 +23,16 @@ const PAIR_OF = new Map<TypeInfo | undefined, TypeInfo>([
   [P.INT64, P.INT64_INT],
 ]);
 const recordTypes = new Map<TypeInfo, RecordType>();
+
+/** @internal The type of the pairs whose values are of this type. */
+export function pairType(value: TypeInfo): RecordType | undefined {
+  const pair = PAIR_OF.get(value);
+  if (pair !== undefined && !recordTypes.has(value)) {
+    const fields = { value: value.name as keyof ElementArrays, index: 'int32' } as const;
+    recordTypes.set(value, new RecordType(INTERNAL, fields, {}, pair));
+  }
+  return recordTypes.get(value);
+}
 
 /**
  * The data for 'minloc' and 'maxloc': each value with an index, which is one number for all (often the rank) or a list.
@@ -42,8 +51,7 @@ export function pairs(values: unknown, index: number | ArrayLike<number>): Recor
   const single = typeof values === 'number' || typeof values === 'bigint';
   const array = (single ? scalarRegion('pairs', values, undefined).array : values) as Float64Array;
   const element = P.elementTypeOf(array);
-  const pair = PAIR_OF.get(element);
-  if (element === undefined || pair === undefined) {
+  if (element === undefined || !PAIR_OF.has(element)) {
     const expected = 'a number, a bigint, or a Float64Array, Float32Array, Int16Array, Int32Array or BigInt64Array';
     throw wrongType('pairs', 'values', expected, values);
   }
@@ -53,12 +61,7 @@ export function pairs(values: unknown, index: number | ArrayLike<number>): Recor
       ? new Int32Array(count).fill(integer('pairs', 'index', index, INT_MIN))
       : withLength('pairs', 'index', integers('pairs', 'index', index, INT_MIN), count, 'value');
 
-  let type = recordTypes.get(pair);
-  if (type === undefined) {
-    type = new RecordType(INTERNAL, { value: element.name as keyof ElementArrays, index: 'int32' }, wrapType(pair));
-    recordTypes.set(pair, type);
-  }
-  const result = type.array(count) as RecordArray<unknown> as RecordArray<Pair<number | bigint>>;
+  const result = pairType(element)!.array(count) as RecordArray<unknown> as RecordArray<Pair<number | bigint>>;
   for (let i = 0; i < count; i++) {
     const item = result.at(i);
     item.value = array[i];

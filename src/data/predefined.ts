@@ -1,5 +1,5 @@
 // The predefined datatypes and operations, and which go together. MPI-3.1 §3.2.2 and §5.9.2.
-import { type ArrayConstructor, kindOf } from '../native/arrays.ts';
+import { type ArrayConstructor, FLOAT16_ARRAY, kindOf } from '../native/arrays.ts';
 import { TypeInfo } from '../native/typemap.ts';
 
 /** The last two are only for one-sided communication. */
@@ -32,6 +32,11 @@ const INTEGER = FLOATING | LOGICAL | BITWISE;
 
 /** In the order of their handles. */
 export const DATATYPE_NAMES: string[] = [];
+const byName = new Map<string, TypeInfo>();
+
+export function predefinedType(name: unknown): TypeInfo | undefined {
+  return byName.get(name as string);
+}
 
 function define(
   name: string,
@@ -45,6 +50,7 @@ function define(
   type.element = type;
   type.storage = storage;
   type.operations = operations;
+  byName.set(name, type);
   return type;
 }
 
@@ -88,6 +94,9 @@ export const INT16_INT = pair(INT16);
 export const INT32_INT = pair(INT32);
 export const INT64_INT = pair(INT64);
 
+/** MPI has no such type, so it travels as uint16, and no predefined operation can combine it. */
+export const FLOAT16 = basic('float16', FLOAT16_ARRAY ?? Uint16Array, 0);
+
 /** The datatype of a typed array's elements, or undefined for anything else. */
 export function elementTypeOf(data: unknown): TypeInfo | undefined {
   switch (kindOf(data)) {
@@ -113,9 +122,16 @@ export function elementTypeOf(data: unknown): TypeInfo | undefined {
       return INT8;
     case 'Uint8ClampedArray':
       return UINT8;
+    case 'Float16Array':
+      return FLOAT16;
     default:
       return undefined;
   }
+}
+
+/** Whether an array of `own` elements is a place for `element`. A Uint16Array holds float16 under every Node. */
+export function stores(own: TypeInfo, element: TypeInfo): boolean {
+  return element === FLOAT16 ? own === FLOAT16 || own === UINT16 : own !== FLOAT16 && own.storage === element.storage;
 }
 
 /** Whether data of one type may be received as the other. Types that mix elements are told apart by size alone. */

@@ -1,8 +1,10 @@
-// Where C puts the fields of a struct, and how to read and write them.
+// Where the fields of a record lie.
 import { rangeError, show, typeError, wrongType } from '../native/errors.ts';
 import type { TypeInfo } from '../native/typemap.ts';
-import { integer, oneOf } from './arguments.ts';
+import { flag, INT_MAX, integer, oneOf } from './arguments.ts';
+import { BYTE_LIMIT } from './derived.ts';
 import * as P from './predefined.ts';
+import type { RecordOptions } from './record-types.ts';
 
 export const ELEMENTS = {
   int8: P.INT8,
@@ -13,180 +15,144 @@ export const ELEMENTS = {
   uint32: P.UINT32,
   int64: P.INT64,
   uint64: P.UINT64,
+  float16: P.FLOAT16,
   float32: P.FLOAT32,
   float64: P.FLOAT64,
   bool: P.BOOL,
   complex64: P.COMPLEX64,
   complex128: P.COMPLEX128,
+  char: P.CHAR,
+  char32: P.UINT32,
+  byte: P.BYTE,
 };
+export type ElementName = keyof typeof ELEMENTS;
 
 export interface Field {
   readonly name: string;
   readonly offset: number;
   /** A basic type, or the layout of a nested record. */
-  readonly type: TypeInfo | Layout;
-  /** Undefined for a field that is not an array. */
-  readonly length: number | undefined;
+  readonly element: ElementName | RecordLayout;
+  /** Empty for a single value. */
+  readonly shape: readonly number[];
+  /** The number of elements, and their bytes. */
+  readonly count: number;
+  readonly size: number;
 }
 
-/** The memory of a record array, seen as each kind of element. Alignment makes every field a whole index. */
-export class Memory {
-  readonly #bytes: Uint8Array;
-  readonly #arrays = new Map<unknown, Elements>();
-
-  constructor(bytes: Uint8Array) {
-    this.#bytes = bytes;
-  }
-
-  as({ storage }: TypeInfo): Elements {
-    let array = this.#arrays.get(storage);
-    if (array === undefined) {
-      const { buffer, byteOffset, length } = this.#bytes;
-      array = new storage(buffer, byteOffset, Math.floor(length / storage.BYTES_PER_ELEMENT)) as Elements;
-      this.#arrays.set(storage, array);
-    }
-    return array;
-  }
-}
-
-interface Elements {
-  [index: number]: unknown;
-  subarray(start: number, end: number): { slice(): unknown; set(values: ArrayLike<never>): void };
-}
-
-class Reference {
-  readonly #memory: Memory;
-  readonly #start: number;
-
-  constructor(memory: Memory, start: number) {
-    this.#memory = memory;
-    this.#start = start;
-  }
-
-  static classFor(layout: Layout): typeof Reference {
-    const Bound = class Record extends Reference {};
-    // The fields are accessors of the class, which neither of these would list.
-    for (const key of [Symbol.for('nodejs.util.inspect.custom'), 'toJSON']) {
-      Object.defineProperty(Bound.prototype, key, {
-        configurable: true,
-        value(this: Reference) {
-          return layout.read(this.#memory, this.#start);
-        },
-      });
-    }
-    for (const field of layout.fields) {
-      Object.defineProperty(Bound.prototype, field.name, {
-        enumerable: true,
-        get(this: Reference) {
-          return readField(field, this.#memory, this.#start, true);
-        },
-        set(this: Reference, value: unknown) {
-          writeField(field, this.#memory, this.#start, value);
-        },
-      });
-    }
-    return Bound;
-  }
-}
-
-export class Layout {
-  readonly fields: Field[] = [];
-  readonly alignment: number = 1;
+export interface RecordLayout {
+  /** In the order of their offsets. */
+  readonly fields: readonly Field[];
   /** With the padding at its end. */
-  readonly size: number = 0;
-  readonly #Reference: typeof Reference;
+  readonly size: number;
+  /** 1 for a packed record. */
+  readonly alignment: number;
+}
 
-  /** `nested` gives the layout of a value that is a record type. */
-  constructor(fields: object, nested: (value: unknown) => Layout | undefined) {
-    for (const [name, given] of Object.entries(fields)) {
-      // Objects list keys that are integers first, which would change the layout.
-      if (/^\d+$/.test(name) || name === '__proto__') {
-        throw typeError('record', `${show(name)} cannot name a field`, 'ERR_INVALID_ARG_VALUE');
-      }
-      const isArray = Array.isArray(given);
-      const length = isArray ? integer('record', `${name}[1]`, given[1], 1) : undefined;
-      const names = Object.keys(ELEMENTS) as (keyof typeof ELEMENTS)[];
-      const element: unknown = isArray ? given[0] : given;
-      const type = nested(element) ?? ELEMENTS[oneOf('record', name, element, names)];
-      const alignment = type instanceof Layout ? type.alignment : type.storage.BYTES_PER_ELEMENT;
-      const offset = Math.ceil(this.size / alignment) * alignment;
-      this.fields.push({ name, offset, type, length });
-      this.size = offset + type.size * (length ?? 1);
-      this.alignment = Math.max(this.alignment, alignment);
+/** Whether the last length of such a field is that of one value: a string, of text or of bytes. */
+export function isString(element: Field['element']): element is 'char' | 'char32' | 'byte' {
+  return element === 'char' || element === 'char32' || element === 'byte';
+}
+
+export function itemOf({ element }: Pick<Field, 'element'>): TypeInfo | RecordLayout {
+  return typeof element === 'string' ? ELEMENTS[element] : element;
+}
+
+export function alignmentOf({ element }: Pick<Field, 'element'>): number {
+  return typeof element === 'string' ? ELEMENTS[element].storage.BYTES_PER_ELEMENT : element.alignment;
+}
+
+const call = 'record';
+const DIMENSION_LIMIT = 32;
+const roundUp = (bytes: number, alignment: number): number => Math.ceil(bytes / alignment) * alignment;
+
+/** The lengths in `[element, 3, 3]`, or in NumPy's form, `[element, [3, 3]]`. */
+function shapeOf(name: string, given: readonly unknown[]): number[] {
+  const grouped = given.length === 2 && Array.isArray(given[1]) && given[1].length > 0;
+  const [lengths, first] = grouped ? [given[1] as unknown[], 0] : [given, 1];
+  const dimensions = integer(call, `the number of lengths of ${name}`, lengths.length - first, 1, DIMENSION_LIMIT);
+  const label = grouped ? `${name}[1]` : name;
+  return Array.from({ length: dimensions }, (_, i) => integer(call, `${label}[${first + i}]`, lengths[first + i]));
+}
+
+type Nested = (value: unknown) => RecordLayout | undefined;
+
+function fieldOf(name: string, given: unknown, nested: Nested): Omit<Field, 'offset'> {
+  const isArray = Array.isArray(given);
+  const type: unknown = isArray ? given[0] : given;
+  const element = nested(type) ?? oneOf(call, name, type, Object.keys(ELEMENTS) as ElementName[]);
+  const shape = isArray ? shapeOf(name, given) : isString(element) ? [1] : [];
+  const count = shape.includes(0) ? 0 : shape.reduce((product, length) => product * length, 1);
+  if (count > INT_MAX) throw rangeError(call, `"${name}" has ${count} elements, but the limit is ${INT_MAX}`);
+  return { name, element, shape, count, size: count * itemOf({ element }).size };
+}
+
+function inOrder(fields: Omit<Field, 'offset'>[], packed: boolean): Field[] {
+  let end = 0;
+  return fields.map((field) => {
+    // Objects list keys that are integers first, which would change the layout.
+    if (/^\d+$/.test(field.name)) {
+      throw typeError(call, `${show(field.name)} cannot name a field without "offsets"`, 'ERR_INVALID_ARG_VALUE');
     }
-    if (this.fields.length === 0) throw rangeError('record', '"fields" must name at least one field');
-    this.size = Math.ceil(this.size / this.alignment) * this.alignment;
-    this.#Reference = Reference.classFor(this);
-  }
-
-  /** An object whose properties read and write the record at byte `start`. */
-  reference(memory: Memory, start: number): object {
-    return new this.#Reference(memory, start);
-  }
-
-  /** A copy of the record. */
-  read(memory: Memory, start: number): object {
-    return Object.fromEntries(this.fields.map((field) => [field.name, readField(field, memory, start, false)]));
-  }
-
-  /** Sets the fields that `values` has. */
-  write(memory: Memory, start: number, values: unknown): void {
-    if (typeof values !== 'object' || values === null) throw wrongType('set', 'values', 'an object', values);
-    const unknown = Object.keys(values).find((key) => !this.fields.some(({ name }) => name === key));
-    if (unknown !== undefined)
-      throw typeError('set', `the record has no field ${show(unknown)}`, 'ERR_INVALID_ARG_VALUE');
-    for (const field of this.fields) {
-      const value = (values as Record<string, unknown>)[field.name];
-      if (value !== undefined) writeField(field, memory, start, value);
-    }
-  }
+    const offset = packed ? end : roundUp(end, alignmentOf(field));
+    end = offset + field.size;
+    return { ...field, offset };
+  });
 }
 
-// How many array elements a field has, or undefined for a single value. A complex number is two.
-function elementsIn(type: TypeInfo, length: number | undefined): number | undefined {
-  const each = type.size / type.storage.BYTES_PER_ELEMENT;
-  return length === undefined && each === 1 ? undefined : each * (length ?? 1);
+function atOffsets(fields: Omit<Field, 'offset'>[], offsets: unknown): Field[] {
+  if (typeof offsets !== 'object' || offsets === null || Symbol.iterator in offsets) {
+    throw wrongType(call, 'offsets', 'an object with a number for each field', offsets);
+  }
+  const given = new Map(Object.entries(offsets));
+  const placed = fields.map((field) => {
+    const offset = integer(call, `offsets.${field.name}`, given.get(field.name), 0, BYTE_LIMIT);
+    given.delete(field.name);
+    return { ...field, offset };
+  });
+  for (const name of given.keys()) {
+    throw typeError(call, `"offsets" names ${show(name)}, which is no field`, 'ERR_INVALID_ARG_VALUE');
+  }
+  placed.sort((a, b) => a.offset - b.offset || a.size - b.size);
+  placed.forEach(({ name, offset }, i) => {
+    const before = placed[i - 1];
+    if (before === undefined || before.offset + before.size <= offset) return;
+    throw rangeError(call, `"${name}" starts at byte ${offset}, inside "${before.name}"`);
+  });
+  return placed;
 }
 
-function readField({ offset, type, length }: Field, memory: Memory, start: number, live: boolean): unknown {
-  if (type instanceof Layout) {
-    const read = (at: number): object => (live ? type.reference(memory, at) : type.read(memory, at));
-    if (length === undefined) return read(start + offset);
-    const records = Array.from({ length }, (_, i) => read(start + offset + i * type.size));
-    // Replacing an entry of this list would not reach the memory.
-    return live ? Object.freeze(records) : records;
-  }
-  const array = memory.as(type);
-  const index = (start + offset) / type.storage.BYTES_PER_ELEMENT;
-  const count = elementsIn(type, length);
-  if (count === undefined) return type === P.BOOL ? array[index] !== 0 : array[index];
-  const part = array.subarray(index, index + count);
-  return live ? part : part.slice();
+/** `nested` gives the layout of a value that is a record type. */
+export function layOut(given: object, options: RecordOptions, nested: Nested): RecordLayout {
+  const { offsets, byteLength } = options;
+  const packed = flag(call, 'packed', options.packed, false);
+  const unplaced = Object.entries(given).map(([name, type]) => {
+    if (name === '__proto__') throw typeError(call, `${show(name)} cannot name a field`, 'ERR_INVALID_ARG_VALUE');
+    return fieldOf(name, type, nested);
+  });
+  if (!unplaced.some(({ size }) => size > 0)) throw rangeError(call, '"fields" must name at least one field with data');
+  const fields = offsets === undefined ? inOrder(unplaced, packed) : atOffsets(unplaced, offsets);
+
+  const aligned = !packed && fields.every((field) => field.offset % alignmentOf(field) === 0);
+  const widest = aligned ? fields.reduce((most, field) => Math.max(most, alignmentOf(field)), 1) : 1;
+  const end = fields.at(-1)!.offset + fields.at(-1)!.size;
+  if (end > BYTE_LIMIT) throw rangeError(call, `the record would span more than the limit of ${BYTE_LIMIT} bytes`);
+  const size = integer(call, 'byteLength', byteLength ?? roundUp(end, widest), end, BYTE_LIMIT);
+  return { fields, size, alignment: size % widest === 0 ? widest : 1 };
 }
 
-function arrayOf(name: string, value: unknown, length: number): ArrayLike<never> {
-  const values = value as ArrayLike<never> | null;
-  if (typeof values?.length !== 'number' || typeof values !== 'object') {
-    throw wrongType('set', name, `an array of ${length}`, value);
-  }
-  if (values.length === length) return values;
-  throw rangeError('set', `"${name}" must have ${length} entries, but has ${values.length}`);
-}
+/** A layout as plain data, which object messages store. */
+export type Blueprint = readonly [
+  size: number,
+  packed: boolean,
+  fields: readonly (readonly [name: string, offset: number, element: string | Blueprint, shape: readonly number[]])[],
+];
 
-function writeField({ name, offset, type, length }: Field, memory: Memory, start: number, value: unknown): void {
-  if (type instanceof Layout) {
-    const records = length === undefined ? [value] : arrayOf(name, value, length);
-    for (let i = 0; i < (length ?? 1); i++) type.write(memory, start + offset + i * type.size, records[i]);
-    return;
-  }
-  const array = memory.as(type);
-  const index = (start + offset) / type.storage.BYTES_PER_ELEMENT;
-  const count = elementsIn(type, length);
-  if (count === undefined) {
-    const expected = type === P.BOOL ? 'boolean' : type === P.INT64 || type === P.UINT64 ? 'bigint' : 'number';
-    if (typeof value !== expected) throw wrongType('set', name, `a ${expected}`, value);
-    array[index] = value;
-  } else {
-    array.subarray(index, index + count).set(arrayOf(name, value, count));
-  }
+export function blueprintOf({ size, alignment, fields }: RecordLayout): Blueprint {
+  return [
+    size,
+    alignment === 1,
+    fields.map(({ name, offset, element, shape }) => {
+      return [name, offset, typeof element === 'string' ? element : blueprintOf(element), shape];
+    }),
+  ];
 }

@@ -1,105 +1,77 @@
 import { byteOffsetOf, bufferOf, type TypedArray } from '../native/arrays.ts';
 import { rangeError, wrongType } from '../native/errors.ts';
-import { mpi } from '../native/mpi.ts';
 import type { TypeInfo } from '../native/typemap.ts';
 import { integer } from './arguments.ts';
-import { Datatype, typeOf, wrapType } from './datatype.ts';
+import { type Datatype, typeOf, wrapType } from './datatype.ts';
 import { BYTE_LIMIT } from './derived.ts';
-import { Layout, Memory } from './record-layout.ts';
+import { checkedOptions, optionFamily } from './options.ts';
+import { printAs } from './printing.ts';
+import { accessToRecords } from './record-access.ts';
+import { datatypeOf } from './record-datatype.ts';
+import { type Blueprint, blueprintOf, layOut, type RecordLayout } from './record-layout.ts';
+import type { Fields, RecordInput, RecordOf, RecordOptions } from './record-types.ts';
+import type { Access } from './record-values.ts';
 import { bytesIn, regionOf } from './region.ts';
 import { INTERNAL, refuseConstruction } from './resource.ts';
 import { ALLOCATE, CheckedView, regionOfView } from './view.ts';
 
-/** The array that holds each type of element. A complex number is its real and its imaginary part. */
-export interface ElementArrays {
-  /** C's int8_t. */ int8: Int8Array;
-  /** C's uint8_t. */ uint8: Uint8Array;
-  /** C's int16_t. */ int16: Int16Array;
-  /** C's uint16_t. */ uint16: Uint16Array;
-  /** C's int32_t. */ int32: Int32Array;
-  /** C's uint32_t. */ uint32: Uint32Array;
-  /** C's int64_t. */ int64: BigInt64Array;
-  /** C's uint64_t. */ uint64: BigUint64Array;
-  /** C's float. */ float32: Float32Array;
-  /** C's double. */ float64: Float64Array;
-  /** C's bool. */ bool: Uint8Array;
-  /** C's float _Complex. */ complex64: Float32Array;
-  /** C's double _Complex. */ complex128: Float64Array;
-}
+export type { ElementArrays, Fields, RecordInput, RecordOf, RecordOptions } from './record-types.ts';
 
-/** The fields of a record, in order: each an element type, another record type, or `[either of those, length]`. */
-export interface Fields {
-  readonly [name: string]:
-    | keyof ElementArrays
-    | { readonly fields: Fields }
-    | readonly [keyof ElementArrays | { readonly fields: Fields }, number];
-}
+/** @internal The layout of a value that is a record type. */
+export let layoutOf: (value: unknown) => RecordLayout | undefined;
+let accessOf: (type: RecordType) => Access;
 
-/** The JavaScript type of a record with the fields `F`. */
-export type RecordOf<F extends Fields> = {
-  -readonly [K in keyof F]: F[K] extends 'bool'
-    ? boolean
-    : F[K] extends 'complex64' | 'complex128'
-      ? ElementArrays[F[K]]
-      : F[K] extends keyof ElementArrays
-        ? F[K] extends 'int64' | 'uint64'
-          ? bigint
-          : number
-        : F[K] extends readonly [infer E extends keyof ElementArrays, number]
-          ? ElementArrays[E]
-          : F[K] extends { readonly fields: infer G extends Fields }
-            ? RecordOf<G>
-            : F[K] extends readonly [{ readonly fields: infer G extends Fields }, number]
-              ? readonly RecordOf<G>[]
-              : never;
-};
+const OPTIONS = optionFamily({
+  advice: { 'align aligned alignment': 'fields are aligned as in C, unless you give { packed: true }' },
+})<RecordOptions>({ packed: ['pack'], offsets: ['displacements'], byteLength: ['itemsize', 'size', 'extent'] });
 
-/** Values for some fields of the record `R`. A plain array will do for a typed one. */
-export type RecordInput<R> = {
-  [K in keyof R]?: R[K] extends TypedArray ? ArrayLike<R[K][number]> : R[K] extends object ? RecordInput<R[K]> : R[K];
-};
+/** As many as `console.log` shows of an array. */
+const PRINTED = 100;
 
-let layoutOf: (value: unknown) => Layout | undefined;
-
-// The parts are made for this one use, and MPI keeps what it needs of them.
-function structOf(layout: Layout): Datatype {
-  const { fields } = layout;
-  const parts = fields.map(({ type }) => (type instanceof Layout ? structOf(type) : wrapType(type)));
-  const struct = Datatype.struct(
-    fields.map(({ length }) => length ?? 1),
-    fields.map(({ offset }) => offset),
-    parts,
-  );
-  const padded = struct.resized(0, layout.size);
-  for (const part of [...parts, struct]) part[Symbol.dispose]();
-  return padded;
-}
+/** By blueprint. Records that come from a message or a file get the type that the program has declared for them. */
+const declared = new Map<string, RecordType>();
+let declaredAs: (key: string) => RecordType | undefined;
+const byDatatype = new WeakMap<TypeInfo, RecordType>();
 
 /** A C struct: its layout, its MPI datatype, and a maker of arrays. Made by {@link record}. */
 export class RecordType<F extends Fields = Fields> implements Disposable {
   /** The field list, as it was given. */
   readonly fields: F;
-  readonly #layout: Layout;
+  readonly #layout: RecordLayout;
+  readonly #access: Access;
+  readonly #key: string;
   #datatype: Datatype | undefined;
+  #info: TypeInfo | undefined;
 
-  /** @internal `datatype` is given for the layouts that MPI predefines. */
-  constructor(key: typeof INTERNAL, fields: F, datatype?: Datatype) {
+  /** @internal `predefined` is given for the layouts that MPI has a name for. */
+  constructor(key: typeof INTERNAL, fields: F, options: RecordOptions, predefined?: TypeInfo) {
     refuseConstruction(key, 'RecordType', 'record()');
-    if (typeof fields !== 'object' || fields === null) throw wrongType('record', 'fields', 'an object', fields);
+    if (typeof fields !== 'object' || fields === null || Symbol.iterator in fields) {
+      throw wrongType('record', 'fields', "an object, such as { id: 'int32' }", fields);
+    }
     this.fields = fields;
-    this.#layout = new Layout(fields, layoutOf);
-    if (datatype) this.#adopt(datatype);
+    this.#layout = layOut(fields, options, layoutOf);
+    this.#access = accessToRecords(this.#layout);
+    this.#key = JSON.stringify(blueprintOf(this.#layout));
+    if (predefined) this.#adopt(predefined);
+    else if (declaredAs(this.#key) === undefined) declared.set(this.#key, this as RecordType);
   }
 
   static {
     layoutOf = (value) => (typeof value === 'object' && value !== null && #layout in value ? value.#layout : undefined);
+    accessOf = (type) => type.#access;
+    declaredAs = (key) => {
+      const type = declared.get(key);
+      return type && !type.#info?.freed ? type : undefined;
+    };
+    printAs(this.prototype, 'RecordType', ({ fields, offsets, byteLength }) => ({ fields, offsets, byteLength }));
   }
 
-  #adopt(datatype: Datatype): Datatype {
-    const type = typeOf('record', 'datatype', datatype);
+  #adopt(type: TypeInfo): Datatype {
     // Not through `over`, as a reduction under way must complete even if the type has been freed.
     type.wrap = (buffer) => new RecordArray(INTERNAL, this, new Uint8Array(buffer), type);
-    return (this.#datatype = datatype);
+    byDatatype.set((this.#info = type), this as RecordType);
+    return (this.#datatype = wrapType(type));
   }
 
   /** C's `sizeof`: the bytes from one record to the next, with padding. */
@@ -114,13 +86,9 @@ export class RecordType<F extends Fields = Fields> implements Disposable {
     };
   }
 
-  /** The MPI datatype of one record. It is made on first use, so a record type can be declared before `init()`. */
+  /** The MPI datatype of one record. It is made on first use. */
   get datatype(): Datatype {
-    if (this.#datatype) return this.#datatype;
-    const datatype = this.#adopt(structOf(this.#layout));
-    // A record type is a declaration, which may live as long as the program: not a leak.
-    mpi.closed('datatype', typeOf('record', 'datatype', datatype));
-    return datatype;
+    return this.#datatype ?? this.#adopt(datatypeOf(this.#layout));
   }
 
   /** An array of `length` records, all zero. */
@@ -159,6 +127,7 @@ export class RecordType<F extends Fields = Fields> implements Disposable {
   /** Frees the datatype. Arrays that exist keep their values, but can no longer be sent. */
   free(): void {
     this.#datatype?.[Symbol.dispose]();
+    if (declared.get(this.#key) === this) declared.delete(this.#key);
   }
 
   /** The same as {@link free}. */
@@ -167,11 +136,11 @@ export class RecordType<F extends Fields = Fields> implements Disposable {
   }
 }
 
-/** Records laid out as a C array of structs, or a NumPy array with an aligned dtype. It is a buffer for any call. */
+/** Records laid out as a C array of structs, or a NumPy array with a structured dtype. It is a buffer for any call. */
 export class RecordArray<R> extends CheckedView<Uint8Array> implements Iterable<R> {
   readonly #type: RecordType;
-  readonly #layout: Layout;
-  readonly #memory: Memory;
+  readonly #access: Access;
+  #view: DataView | undefined;
 
   /** @internal */
   constructor(key: typeof INTERNAL, type: object, bytes: Uint8Array, info: TypeInfo) {
@@ -179,8 +148,25 @@ export class RecordArray<R> extends CheckedView<Uint8Array> implements Iterable<
     const layout = layoutOf(type)!;
     super(bytes, (type as RecordType).datatype, info, bytes.length / layout.size, 0);
     this.#type = type as RecordType;
-    this.#layout = layout;
-    this.#memory = new Memory(bytes);
+    this.#access = accessOf(this.#type);
+  }
+
+  static {
+    printAs(this.prototype, 'RecordArray', (records) => {
+      // Only the first are shown. The rest are there to be counted.
+      const shown = Array.from({ length: Math.min(records.length, PRINTED) }, (_, i) => records.get(i));
+      return Object.assign(shown, { length: Math.min(records.length, 2 ** 32 - 1) });
+    });
+  }
+
+  /** The type of its records. */
+  get type(): RecordType {
+    return this.#type;
+  }
+
+  get #memory(): DataView {
+    const { array } = regionOfView(this)!;
+    return (this.#view ??= new DataView(bufferOf(array), byteOffsetOf(array), this.count * this.#type.byteLength));
   }
 
   /** The number of records. */
@@ -189,29 +175,29 @@ export class RecordArray<R> extends CheckedView<Uint8Array> implements Iterable<
   }
 
   #start(call: string, index: number): number {
-    return integer(call, 'index', index, 0, this.count - 1) * this.#layout.size;
+    return integer(call, 'index', index, 0, this.count - 1) * this.#type.byteLength;
   }
 
   /** The record in place: its properties read and write the array, as in `particles.at(3).mass *= 2`. */
   at(index: number): R {
-    return this.#layout.reference(this.#memory, this.#start('at', index < 0 ? index + this.count : index)) as R;
+    return this.#access.read(this.#memory, this.#start('at', index < 0 ? index + this.count : index), true) as R;
   }
 
   /** A copy of a record, as a plain object. */
   get(index: number): R {
-    return this.#layout.read(this.#memory, this.#start('get', index)) as R;
+    return this.#access.read(this.#memory, this.#start('get', index), false) as R;
   }
 
   /** Sets the fields that `values` has, and leaves the others. */
   set(index: number, values: RecordInput<R>): void {
-    this.#layout.write(this.#memory, this.#start('set', index), values);
+    this.#access.write(this.#memory, this.#start('set', index), values);
   }
 
   /** The records from `start` up to `end`, in the same memory. */
   subarray(start = 0, end: number = this.count): RecordArray<R> {
     const first = integer('subarray', 'start', start, 0, this.count);
     const last = integer('subarray', 'end', end, first, this.count);
-    const { size } = this.#layout;
+    const size = this.#type.byteLength;
     return new RecordArray(
       INTERNAL,
       this.#type,
@@ -223,6 +209,11 @@ export class RecordArray<R> extends CheckedView<Uint8Array> implements Iterable<
   /** Copies of all records, as plain objects. */
   toArray(): R[] {
     return Array.from({ length: this.count }, (_, i) => this.get(i));
+  }
+
+  /** The same as {@link toArray}, for `JSON.stringify`. */
+  toJSON(): R[] {
+    return this.toArray();
   }
 
   /** Each record in place, as {@link at} gives it. */
@@ -244,11 +235,30 @@ export class RecordArray<R> extends CheckedView<Uint8Array> implements Iterable<
  * const particles = Particle.from([{ id: 7, position: [0, 1, 2], alive: true }]);
  * world.send(particles, 1);
  */
-export function record<const F extends Fields>(fields: F): RecordType<F> {
-  return new RecordType(INTERNAL, fields);
+export function record<const F extends Fields>(fields: F, options?: RecordOptions<NoInfer<F>>): RecordType<F> {
+  return new RecordType(INTERNAL, fields, checkedOptions('record', options, OPTIONS));
 }
 
 /** @internal */
 export function isRecordType(value: unknown): value is RecordType {
   return layoutOf(value) !== undefined;
+}
+
+/** @internal The record type whose datatype this is, if any. */
+export function recordTypeOf(type: TypeInfo): RecordType | undefined {
+  return byDatatype.get(type);
+}
+
+/** @internal A record type with this layout. It is checked as any other, so the blueprint may come from outside. */
+export function recordTypeFor(blueprint: Blueprint): RecordType {
+  const known = declaredAs(JSON.stringify(blueprint));
+  if (known !== undefined) return known;
+  const [byteLength, packed, members] = blueprint;
+  const fields = members.map(([name, , element, shape]) => {
+    const type = typeof element === 'string' ? element : recordTypeFor(element);
+    return [name, shape.length === 0 ? type : [type, ...shape]];
+  });
+  const offsets = Object.fromEntries(members.map(([name, offset]) => [name, offset]));
+  const made = new RecordType(INTERNAL, Object.fromEntries(fields), { packed, offsets, byteLength });
+  return declared.get(JSON.stringify(blueprintOf(layoutOf(made)!)))!;
 }

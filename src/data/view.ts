@@ -6,7 +6,7 @@ import { integer } from './arguments.ts';
 import { type Datatype, typeOf } from './datatype.ts';
 import { BYTE_LIMIT } from './derived.ts';
 import { checkedOptions, optionFamily } from './options.ts';
-import { BYTE, elementTypeOf, UINT8 } from './predefined.ts';
+import { BYTE, elementTypeOf, stores, UINT8 } from './predefined.ts';
 import { printAs } from './printing.ts';
 
 /** Items of a datatype inside an array. Every call that takes a buffer takes one. Made by {@link view}. */
@@ -78,7 +78,7 @@ const VIEW = optionFamily()({ count: ['length', 'size', 'n'], offset: ['start', 
 // Bytes can hold anything, and any array can hold bytes or a mixture.
 function canHold(own: TypeInfo, { element }: TypeInfo): boolean {
   if (own === UINT8 || element === undefined || element === BYTE || element.runs !== undefined) return true;
-  return element.storage === own.storage || (own.size === 1 && element.size === 1);
+  return stores(own, element) || (own.size === 1 && element.size === 1);
 }
 
 /**

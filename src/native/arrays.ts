@@ -1,6 +1,9 @@
 // Facts about typed arrays, read through the engine's own getters. A program can shadow `length` or `buffer`, and
 // these stay quick in code that has seen many kinds of array.
 
+/** Float16Array, where the program's TypeScript `lib` has it. */
+export type HalfArray = typeof globalThis extends { Float16Array: { prototype: infer T } } ? T : never;
+
 /** The arrays whose element type has an MPI datatype. */
 export type TypedArray =
   | Int8Array
@@ -13,7 +16,8 @@ export type TypedArray =
   | BigInt64Array
   | BigUint64Array
   | Float32Array
-  | Float64Array;
+  | Float64Array
+  | HalfArray;
 
 export interface ArrayConstructor {
   new (length: number): TypedArray;
@@ -22,6 +26,9 @@ export interface ArrayConstructor {
   readonly BYTES_PER_ELEMENT: number;
   readonly name: string;
 }
+
+/** Node has it from version 24. */
+export const FLOAT16_ARRAY = (globalThis as { Float16Array?: ArrayConstructor }).Float16Array;
 
 /** One of the engine's getters, as a function of the object to read. */
 export function intrinsic<Target, Value>(prototype: object, name: PropertyKey): (target: Target) => Value {
@@ -50,6 +57,7 @@ export function elementBytesOf(array: TypedArray): number {
       return 4;
     case 'Int16Array':
     case 'Uint16Array':
+    case 'Float16Array':
       return 2;
     default:
       return 1;

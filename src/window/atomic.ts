@@ -1,6 +1,6 @@
 // Atomic operations on one element. MPI-3.1 §11.3.4.
 import { integer } from '../data/arguments.ts';
-import { elementTypeOf, FLOAT32, FLOAT64, INT64, UINT64, UINT8 } from '../data/predefined.ts';
+import { elementTypeOf, FLOAT16, FLOAT32, FLOAT64, INT64, UINT64, UINT8 } from '../data/predefined.ts';
 import { regionOf } from '../data/region.ts';
 import type { TypedArray } from '../native/arrays.ts';
 import type { Region } from '../native/descriptions.ts';
@@ -36,7 +36,7 @@ function elementOf(call: string, name: string, type: TypeInfo, value: unknown): 
     throw rangeError(call, `"${name}" must fit in ${type.name}, but got ${value}n`);
   }
   if (typeof value !== 'number') throw wrongType(call, name, 'a number', value);
-  if (type === FLOAT64 || type === FLOAT32) return value;
+  if (type === FLOAT64 || type === FLOAT32 || type === FLOAT16) return value;
   const range = type.size === 4 ? 2 ** 32 : 1 << (8 * type.size);
   const min = type.name[0] === 'u' ? 0 : -range / 2;
   return integer(call, name, value, min, min + range - 1);
@@ -112,7 +112,7 @@ export function compareAndSwap(
   const call = 'compareAndSwap';
   const site = siteOf(call, window, options);
   const { type } = site;
-  if (type === FLOAT64 || type === FLOAT32) {
+  if (type === FLOAT64 || type === FLOAT32 || type === FLOAT16) {
     throw typeError(
       call,
       `MPI compares only integers, but ${type === window.type ? 'the window' : '"into"'} holds ${type.name}`,

@@ -2,7 +2,7 @@
 import { INT_MAX, integer } from '../data/arguments.ts';
 import { type Datatype, typeOf } from '../data/datatype.ts';
 import { checkedOptions, type OptionNames } from '../data/options.ts';
-import { BYTE, sameElements, UINT8 } from '../data/predefined.ts';
+import { BYTE, sameElements, stores, UINT8 } from '../data/predefined.ts';
 import { bytesIn } from '../data/region.ts';
 import { bufferOf, byteOffsetOf, type TypedArray } from '../native/arrays.ts';
 import { type Region, regionName, runsOf } from '../native/descriptions.ts';
@@ -46,7 +46,7 @@ export function placeOf(call: string, options: TargetOptions | undefined, names:
 // A window of bytes can hold anything, and any window can hold bytes.
 function requireFit(call: string, window: WindowState, type: TypeInfo): void {
   const { element } = type;
-  if (window.type === UINT8 || element === BYTE || element?.storage === window.type.storage) return;
+  if (window.type === UINT8 || element === BYTE || (element && stores(window.type, element))) return;
   const problem = `the window holds ${window.type.name}, so it cannot take ${type.name}`;
   throw typeError(call, `${problem}; use a ${window.storage.name}, or a window of Uint8Array`);
 }

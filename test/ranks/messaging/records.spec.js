@@ -1,9 +1,11 @@
 // test/jobs/messaging compares the layouts with a C compiler's and NumPy's.
 import { inspect } from 'node:util';
 import { expect } from 'chai';
-import { init, Op, record } from 'tsmpi';
+import { Datatype, init, Op, record, view } from 'tsmpi';
 import { freed, outOfRange, range, withOwned, wrongType, wrongValue } from './elements.js';
 
+// Where this file is the first to run, MPI has yet to start.
+const early = record({ early: 'int16', x: 'float64' }).from([{ early: 1, x: 2 }]);
 const { world } = init();
 const { rank, size } = world;
 
@@ -43,6 +45,24 @@ describe('records', () => {
       (rank + size - 1) % size,
     );
     expect([count, data.get(0)]).to.deep.equal([1, body((rank + size - 1) % size)]);
+  });
+
+  it('travel when they were made before init()', () => {
+    expect(world.allgather(early).toArray()).to.deep.equal(range(size).map(() => ({ early: 1, x: 2 })));
+  });
+
+  it('travel with text and matrices, from a packed layout to an aligned one', () => {
+    const fields = { on: 'bool', m: ['float64', 2, 2], name: ['char', 3], half: 'float16', path: [Point, 2] };
+    const [Packed, Aligned] = [record(fields, { packed: true }), record(fields)];
+    const item = (n) => ({ on: true, m: Float64Array.of(n, 1, 2, 3), name: `r${n}`, half: n / 4, path: body(n).path });
+    const all = world.allgather(Packed.from([item(rank)]), { into: Aligned.array(size) });
+    expect(all.toArray()).to.deep.equal(range(size).map(item));
+    const boundsOf = ({ size, extent, trueLowerBound, trueExtent }) => [size, extent, trueLowerBound, trueExtent];
+    const Gapped = record({ a: 'int8', b: [Point, 2] }, { offsets: { a: 3, b: 5 }, byteLength: 30 });
+    // A copy has the bounds that MPI works out.
+    for (const { datatype } of [Packed, Aligned, Gapped]) {
+      withOwned((own) => expect(boundsOf(own(datatype.dup()))).to.deep.equal(boundsOf(datatype)));
+    }
   });
 
   it('are reduced by a closure that gets arrays of them', () =>
@@ -123,5 +143,17 @@ describe('records', () => {
     Count.free();
     expect(counts.subarray(1).toArray()).to.deep.equal([{ n: 2 }]);
     freed(() => world.bcast(counts, 0));
+  });
+});
+
+describe('float16', () => {
+  it('travels as bits under every Node, and has no predefined arithmetic', () => {
+    const halves = view(Uint16Array.of(0x3c00, rank), Datatype.float16, { count: 2 });
+    const all = world.allgather(halves, {
+      into: view(new Uint16Array(2 * size), Datatype.float16, { count: 2 * size }),
+    });
+    expect([...all.array]).to.deep.equal(range(size).flatMap((from) => [0x3c00, from]));
+    wrongValue(() => world.allreduce(halves, 'sum'), /'sum' is not defined for float16; .* reduce a Float32Array/);
+    wrongType(() => view(new Int16Array(1), Datatype.float16), /cannot hold float16/);
   });
 });
