@@ -1,5 +1,8 @@
+import { MpiError } from '../../native/errors.ts';
 import { IncomingBuffers } from './codec-buffers.ts';
-import { ERROR_CLASSES, ErrorPart, HEADER_BYTES, MAGIC, Tag, Undecodable, VERSION } from './codec-format.ts';
+import { ERROR_CLASSES, ErrorPart, FIRST_VERSION, HEADER_BYTES, MAGIC } from './codec-format.ts';
+import { Tag, Undecodable, VERSION } from './codec-format.ts';
+import { rebuild } from './codec-own.ts';
 import type { Reader } from './codec-reader.ts';
 
 /** Reads the message in `input` from `start` up to `end`. The value shares no memory with it. Throws Undecodable. */
@@ -7,8 +10,9 @@ export function decode(input: Reader, start: number, end: number): unknown {
   const { numbers } = input;
   const signature = end - start < HEADER_BYTES ? 0 : numbers.getUint32(start, true);
   if ((signature & 0xffffff) !== MAGIC) throw new Undecodable('it does not start like one');
-  if (signature >>> 24 !== VERSION) {
-    throw new Undecodable(`it has format version ${signature >>> 24}, and this tsmpi reads version ${VERSION}`);
+  const version = signature >>> 24;
+  if (version < FIRST_VERSION || version > VERSION) {
+    throw new Undecodable(`it has format version ${version}, and this tsmpi reads up to version ${VERSION}`);
   }
   const tableOffset = numbers.getUint32(start + 4, true) + numbers.getUint16(start + 8, true) * 2 ** 32;
   try {
@@ -100,6 +104,8 @@ class Decoder {
       case Tag.view:
         if (!this.buffers) throw new Undecodable('it refers to a buffer that it does not hold');
         return this.remember(tag === Tag.view ? this.buffers.readView(input) : this.buffers.readBuffer(input));
+      case Tag.own:
+        return this.own();
       default:
         throw new Undecodable(`it holds the unknown tag ${tag}`);
     }
@@ -110,6 +116,16 @@ class Decoder {
     if (this.objects) this.objects.push(object);
     else this.objects = [object];
     return object;
+  }
+
+  private own(): object {
+    // It has its number before its parts have theirs, but can be made only after them.
+    this.remember({});
+    const index = this.objects!.length - 1;
+    const kind = this.input.byte();
+    const parts = [];
+    for (let left = this.input.size(); left > 0; left--) parts.push(this.value());
+    return (this.objects![index] = rebuild(kind, parts));
   }
 
   private string(): string {
@@ -138,7 +154,9 @@ class Decoder {
   private error(): Error {
     const type = ERROR_CLASSES[this.input.byte()];
     const parts = this.input.byte();
-    const error = this.remember(new type(parts & ErrorPart.message ? this.string() : undefined));
+    const code = parts & ErrorPart.mpiCode ? this.string() : undefined;
+    const message = parts & ErrorPart.message ? this.string() : undefined;
+    const error = this.remember(code === undefined ? new type(message) : new MpiError(code, message!));
     defineHidden(error, 'stack', this.value());
     return parts & ErrorPart.cause ? defineHidden(error, 'cause', this.value()) : error;
   }

@@ -1,8 +1,11 @@
 // The structured clone algorithm, writing bytes. v8.Serializer takes longer to set up than a small message takes to
 // arrive, copies every ArrayBuffer twice, and writes a format that older Node versions refuse.
 import { types } from 'node:util';
+import { MpiError } from '../../native/errors.ts';
 import { OutgoingBuffers } from './codec-buffers.ts';
-import { ERROR_CLASSES, ErrorPart, HEADER_BYTES, MAGIC, Tag, Uncloneable, VERSION } from './codec-format.ts';
+import { ERROR_CLASSES, ErrorPart, FIRST_VERSION, HEADER_BYTES, MAGIC } from './codec-format.ts';
+import { Tag, Uncloneable, VERSION } from './codec-format.ts';
+import { type Parts, partsOfInstance, partsOfPlain } from './codec-own.ts';
 import type { Writer } from './codec-writer.ts';
 
 /** Up to this many objects, searching a list is cheaper than making a Map. */
@@ -12,11 +15,11 @@ const FEW_OBJECTS = 16;
 export function encode(out: Writer, value: unknown, buffers?: OutgoingBuffers): void {
   const start = out.length;
   out.reserve(HEADER_BYTES);
-  out.numbers.setInt32(start, MAGIC | (VERSION << 24), true);
   out.length += HEADER_BYTES;
 
   const encoder = new Encoder(out, buffers);
   encoder.value(value);
+  out.numbers.setInt32(start, MAGIC | (encoder.version << 24), true);
   const tableOffset = encoder.buffers ? out.length - start : 0;
   out.numbers.setUint32(start + 4, tableOffset, true);
   out.numbers.setUint16(start + 8, tableOffset / 2 ** 32, true);
@@ -30,6 +33,7 @@ class Encoder {
   private many: Map<object, number>[] | undefined = undefined;
   private count = 0;
   buffers: OutgoingBuffers | undefined;
+  version = FIRST_VERSION;
 
   constructor(out: Writer, buffers: OutgoingBuffers | undefined) {
     this.out = out;
@@ -78,8 +82,23 @@ class Encoder {
       this.out.size(index);
     } else if (types.isProxy(value)) throw new Uncloneable('a Proxy');
     else if (Array.isArray(value)) this.array(value);
-    else if (Object.getPrototypeOf(value) === Object.prototype) this.properties(value, Object.keys(value));
+    else if (Object.getPrototypeOf(value) === Object.prototype) this.plain(value, Object.keys(value));
     else this.instance(value);
+  }
+
+  private plain(value: object, keys: string[]): void {
+    // Of tsmpi's values, a partition alone looks like this. Asking every object would slow them all.
+    const parts = keys[0] === 'data' ? partsOfPlain(value) : undefined;
+    if (parts === undefined) this.properties(value, keys);
+    else this.own(parts);
+  }
+
+  private own([kind, ...parts]: Parts): void {
+    this.version = VERSION;
+    this.out.byte(Tag.own);
+    this.out.byte(kind);
+    this.out.size(parts.length);
+    for (const part of parts) this.value(part);
   }
 
   private properties(value: object, keys: string[]): void {
@@ -141,6 +160,8 @@ class Encoder {
       for (const text of [value.message, value.name, value.stack]) out.string(String(text));
     } else if (types.isNativeError(value)) this.error(value);
     else {
+      const parts = partsOfInstance(value);
+      if (parts !== undefined) return this.own(parts);
       const keys = Object.keys(value);
       if (hasHiddenState(value, keys)) throw new Uncloneable(`a ${className(value)}`);
       this.properties(value, keys);
@@ -170,9 +191,12 @@ class Encoder {
       return property && 'value' in property ? property : undefined;
     });
     const kind = ERROR_CLASSES.findIndex((type) => type.name === name);
+    const fromMpi = error instanceof MpiError;
     out.byte(Tag.error);
     out.byte(Math.max(kind, 0));
-    out.byte((message ? ErrorPart.message : 0) | (cause ? ErrorPart.cause : 0));
+    out.byte((message ? ErrorPart.message : 0) | (cause ? ErrorPart.cause : 0) | (fromMpi ? ErrorPart.mpiCode : 0));
+    if (fromMpi) this.version = VERSION;
+    if (fromMpi) out.string(String(error.code));
     if (message) out.string(String(message.value));
     this.value(typeof stack === 'string' ? stack : undefined);
     try {

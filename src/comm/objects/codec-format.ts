@@ -2,8 +2,12 @@
 
 /** The first three bytes, little-endian. 0xC1 starts neither UTF-8 text nor MessagePack. */
 export const MAGIC = 0x4f54c1;
-/** The fourth byte. */
-export const VERSION = 1;
+/**
+ * The fourth byte. Version 2 added `Tag.own` and `ErrorPart.mpiCode`. A message without those says 1, and is what version 1 wrote: a pool's
+ * journal knows its inputs by these bytes.
+ */
+export const FIRST_VERSION = 1;
+export const VERSION = 2;
 /** Magic, version, and the 48-bit offset of the buffer contents, which follow the value. */
 export const HEADER_BYTES = 10;
 
@@ -31,13 +35,14 @@ export const Tag = {
   domException: 19,
   buffer: 20,
   view: 21,
+  own: 22,
 } as const;
 
 /** Flags of an ArrayBuffer. */
 export const BufferFlag = { shared: 1, resizable: 2 } as const;
 
 /** Flags for the parts that an error has. */
-export const ErrorPart = { message: 1, cause: 2 } as const;
+export const ErrorPart = { message: 1, cause: 2, mpiCode: 4 } as const;
 
 /** The classes of view, by their number in a message. */
 export const VIEW_NAMES: readonly string[] = [

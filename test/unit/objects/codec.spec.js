@@ -182,7 +182,7 @@ describe('the object codec', () => {
 
   it('tells foreign bytes from a newer format', () => {
     expect(() => fromBytes(Buffer.from('{"json": "text"}'))).to.throw(Undecodable, 'does not start like one');
-    expect(() => fromBytes(toBytes(1).fill(2, 3, 4))).to.throw(Undecodable, 'format version 2');
+    expect(() => fromBytes(toBytes(1).fill(3, 3, 4))).to.throw(Undecodable, 'format version 3');
   });
 
   it('refuses every message that is cut short, and survives any damaged byte', () => {
