@@ -1,5 +1,5 @@
 // Reads and writes at an offset, or at this rank's own pointer. MPI-3.1 §13.4.2 and §13.4.3.
-import { optionsOf } from '../data/arguments.ts';
+import { checkedOptions } from '../data/options.ts';
 import type { OtherCall } from '../native/descriptions.ts';
 import { access, type AccessKind, callAccess } from '../native/file.ts';
 import { defer } from '../native/gate.ts';
@@ -9,6 +9,7 @@ import { type Request, taskOf } from '../request/request.ts';
 import { driveRequest, type Nonblocking, ownersOf, startRequest } from '../request/start.ts';
 import type { Task } from '../request/task.ts';
 import { agree, onFirstRank } from './agree.ts';
+import { REQUEST_OPTIONS } from './options.ts';
 import { alone, type FileState, jointly } from './state.ts';
 import { claimEnd, type FileStatus, finish, moveAlone, needsCare, place, prepare } from './transfer.ts';
 import { endPastGaps, type Transfer, wideInteger, writeLastByte } from './transfer.ts';
@@ -105,7 +106,7 @@ export function moveAll(call: string, file: FileState, writing: boolean, offset:
 
 /** A checked copy of the options, so that no getter of the program's runs once the call has had an effect. */
 export function nonblockingOf(call: string, options: Nonblocking | undefined): Nonblocking {
-  const { scope, signal } = optionsOf(call, options);
+  const { scope, signal } = checkedOptions(call, options, REQUEST_OPTIONS);
   ownersOf(call, { scope, signal });
   return { scope, signal };
 }

@@ -1,5 +1,7 @@
 import type { Communicator } from '../comm/communicator.ts';
 import { Datatype } from '../data/datatype.ts';
+import { checkedOptions } from '../data/options.ts';
+import { printAs } from '../data/printing.ts';
 import { INTERNAL } from '../data/resource.ts';
 import { type Info, infoObject } from '../data/strings.ts';
 import { withSystemErrors } from '../native/file-errors.ts';
@@ -8,6 +10,7 @@ import { enter } from '../native/gate.ts';
 import { close } from './close.ts';
 import { preallocate, resize, seek, seekShared, setAtomicity, setInfo, setView, sync, type Whence } from './manage.ts';
 import { open, type OpenOptions } from './open.ts';
+import { OPEN_OPTIONS } from './options.ts';
 import { type Path, placeOf } from './path.ts';
 import { fileStateOf, ReadsAndWrites, useFile } from './reads-and-writes.ts';
 import { sharedPosition } from './shared.ts';
@@ -35,10 +38,21 @@ export interface FileView {
 export class File extends ReadsAndWrites implements Disposable {
   #view: FileView = { displacement: 0, etype: Datatype.byte, filetype: Datatype.byte };
 
+  static {
+    printAs(this.prototype, 'File', (file) => {
+      const { place, mode, position, unit, closed } = fileStateOf('inspect', file);
+      return { path: place.bytes.toString(), flags: mode.flags, position: position / unit, closed };
+    });
+  }
+
   /** Opens one file on every rank of `comm`. `flags` mean what they mean to `fs.open`, so 'w' truncates. */
   static open(comm: Communicator, path: Path, flags = 'r', options?: OpenOptions): File {
-    const locate = () => placeOf('File.open', path);
-    return new File(INTERNAL, open('File.open', comm, locate, flags, options));
+    const call = 'File.open';
+    const state = open(call, comm, () => {
+      const { info, mode } = checkedOptions(call, options, OPEN_OPTIONS);
+      return { place: placeOf(call, path), flags, info, mode };
+    });
+    return new File(INTERNAL, state);
   }
 
   /** Deletes a file. One rank calls it. */

@@ -1,6 +1,7 @@
 // A file's size, view, pointers and settings. MPI-3.1 §13.2, §13.3 and §13.6.
-import { flag, oneOf, optionsOf } from '../data/arguments.ts';
+import { flag, oneOf } from '../data/arguments.ts';
 import { type Datatype, typeOf } from '../data/datatype.ts';
+import { checkedOptions } from '../data/options.ts';
 import type { Info } from '../data/strings.ts';
 import type { InfoEntries } from '../native/addon.ts';
 import { rangeError, stateError } from '../native/errors.ts';
@@ -10,6 +11,7 @@ import { agree, agreeOn, differenceError, fingerprint, onFirstRank } from './agr
 import { settle } from './close.ts';
 import { hintsOf } from './hints.ts';
 import { type Layout, layoutOf } from './layout.ts';
+import { VIEW_OPTIONS } from './options.ts';
 import { requireSharedPointer, setSharedPosition, sharedPosition } from './shared.ts';
 import { alone, type FileState, jointly, requireAccess, sizeOf } from './state.ts';
 import { wideInteger } from './transfer.ts';
@@ -92,7 +94,7 @@ export function setView(
 ): void {
   const call = 'setView';
   applyView(call, file, () => {
-    const hints = hintsOf(call, optionsOf(call, options).info);
+    const hints = hintsOf(call, checkedOptions(call, options, VIEW_OPTIONS).info);
     const start = wideInteger(call, 'displacement', displacement);
     const [{ size: unit }, pattern] = [typeOf(call, 'etype', etype), typeOf(call, 'filetype', filetype)];
     if (file.mode.append) throw stateError(call, `${file.place.label} is open for appending; a view needs 'r+'`);

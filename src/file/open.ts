@@ -4,7 +4,7 @@ import { stateOf } from '../comm/base.ts';
 import type { Communicator } from '../comm/communicator.ts';
 import { useIntra } from '../comm/construct.ts';
 import { makeComm } from '../comm/wrap.ts';
-import { integer, oneOf, optionsOf } from '../data/arguments.ts';
+import { integer, oneOf } from '../data/arguments.ts';
 import type { Info } from '../data/strings.ts';
 import type { InfoEntries } from '../native/addon.ts';
 import type { OtherCall } from '../native/descriptions.ts';
@@ -30,6 +30,12 @@ export interface OpenOptions {
   info?: Info;
   /** The permissions of a file that is created, before the umask. Default: 0o666. */
   mode?: number;
+}
+
+/** What a call asks to open. */
+export interface Wish extends OpenOptions {
+  readonly place: Place;
+  readonly flags: unknown;
 }
 
 function modeOf(call: string, given: unknown): Mode {
@@ -64,8 +70,7 @@ class Opening {
   names: Buffer[] = [];
   #created = false;
 
-  constructor(call: string, place: Place, flags: unknown, options: OpenOptions | undefined) {
-    const { info, mode = 0o666 } = optionsOf(call, options);
+  constructor(call: string, { place, flags, info, mode = 0o666 }: Wish) {
     this.place = place;
     this.mode = modeOf(call, flags);
     this.info = hintsOf(call, info);
@@ -143,19 +148,13 @@ function privateCopy(call: string, comm: unknown): Communicator {
   return makeComm(call, parent, (addon) => addon.commDup(parent.handle, undefined));
 }
 
-/** `locate` checks the path. It runs once the ranks can tell each other of a failure. */
-export function open(
-  call: string,
-  given: unknown,
-  locate: () => Place,
-  flags: unknown,
-  options?: OpenOptions,
-): FileState {
+/** `wish` checks the arguments. It runs once the ranks can tell each other of a failure. */
+export function open(call: string, given: unknown, wish: () => Wish): FileState {
   const comm = privateCopy(call, given);
   let opening!: Opening;
   try {
     const asked = agree(comm, call, () => {
-      opening = new Opening(call, locate(), flags, options);
+      opening = new Opening(call, wish());
       if (comm.rank === 0) opening.open(true);
       return [fingerprint(JSON.stringify([opening.mode.flags, opening.info]))];
     });

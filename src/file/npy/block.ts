@@ -3,11 +3,10 @@ import { use } from '../../comm/base.ts';
 import type { Communicator } from '../../comm/communicator.ts';
 import { CartesianCommunicator } from '../../comm/topology/cartesian.ts';
 import { integer, integers, withLength } from '../../data/arguments.ts';
-import { bytesIn } from '../../data/region.ts';
-import type { Region } from '../../native/descriptions.ts';
 import { rangeError, wrongType } from '../../native/errors.ts';
 import { Layout, PIECE_LIMIT } from '../layout.ts';
-import { DIMENSION_LIMIT, volume } from './header.ts';
+
+export const DIMENSION_LIMIT = 64;
 
 /** A box inside an N-dimensional array. */
 export interface Block {
@@ -15,6 +14,11 @@ export interface Block {
   readonly start: readonly number[];
   /** Its length along each dimension. */
   readonly shape: readonly number[];
+}
+
+/** The number of elements. It is 0 if any length is, however great the others. */
+export function volume(shape: readonly number[]): number {
+  return shape.includes(0) ? 0 : shape.reduce((product, length) => product * length, 1);
 }
 
 export function shapeOf(call: string, given: unknown): number[] {
@@ -59,8 +63,8 @@ export function checkedBlock(call: string, given: unknown, whole: readonly numbe
   throw rangeError(call, `the block of ${box} reaches outside the array of [${whole.join(', ')}]`);
 }
 
-export function requireFit(call: string, name: string, region: Region, { shape }: Block, itemSize: number): void {
-  const [held, needed] = [bytesIn(region) / itemSize, volume(shape)];
+export function requireFit(call: string, name: string, held: number, { shape }: Block): void {
+  const needed = volume(shape);
   if (held === needed) return;
   throw rangeError(
     call,

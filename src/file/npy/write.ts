@@ -1,20 +1,23 @@
 // Writing a distributed array as one .npy file. It goes to a temporary file, which then takes the place of the old one.
 import type { Communicator } from '../../comm/communicator.ts';
 import { useIntra } from '../../comm/construct.ts';
-import { optionsOf } from '../../data/arguments.ts';
 import { BYTE_LIMIT } from '../../data/derived.ts';
-import { type Data, regionOf } from '../../data/region.ts';
-import { rangeError, typeError } from '../../native/errors.ts';
+import { checkedOptions } from '../../data/options.ts';
+import type { Data } from '../../data/region.ts';
+import { rangeError } from '../../native/errors.ts';
 import { systemError, withSystemErrors } from '../../native/file-errors.ts';
 import { move, moveAll } from '../access.ts';
-import { agreeOn, onFirstRank } from '../agree.ts';
+import { agree, agreeOn, onFirstRank } from '../agree.ts';
 import { close } from '../close.ts';
 import { applyView, sync } from '../manage.ts';
 import { open, type OpenOptions } from '../open.ts';
 import { type Path, type Place, placeOf, rawBytes } from '../path.ts';
 import { alone } from '../state.ts';
-import { type Block, checkedBlock, evenBlock, layoutOfBlock, requireFit, shapeOf } from './block.ts';
-import { codeFor, formatHeader, typeFor, volume } from './header.ts';
+import { type Block, checkedBlock, evenBlock, layoutOfBlock, requireFit, shapeOf, volume } from './block.ts';
+import { formatHeader } from './header.ts';
+import { bytesToWrite, readingsOf } from './items.ts';
+import { checkDtype, npyOptions, SHARED_SPELLINGS } from './options.ts';
+import type { NpyBlock } from './read.ts';
 
 /** The options of {@link writeNpy}. */
 export interface WriteNpyOptions extends Pick<OpenOptions, 'info'> {
@@ -22,9 +25,12 @@ export interface WriteNpyOptions extends Pick<OpenOptions, 'info'> {
   shape: readonly number[];
   /** The part that this rank holds. Default: `blockOf(comm, shape)`. */
   block?: Block;
+  /** What a plain array holds, where it cannot tell: 'bool', 'complex64', 'complex128' or 'float16'. */
+  dtype?: string;
 }
 
 const call = 'writeNpy';
+const OPTIONS = npyOptions<WriteNpyOptions>(SHARED_SPELLINGS);
 
 /** The file that will be replaced, past any symbolic link, and its permissions if it exists. */
 function targetOf(place: Place): { target: Place; mode: number | undefined } {
@@ -40,19 +46,38 @@ function targetOf(place: Place): { target: Place; mode: number | undefined } {
   });
 }
 
-function plan(comm: Communicator, path: Path, data: Data, options: WriteNpyOptions) {
-  const given = optionsOf(call, options);
-  const shape = shapeOf(call, given.shape);
-  const block = checkedBlock(call, given.block ?? evenBlock(call, comm, shape), shape);
-  const region = regionOf(call, 'data', data);
-  const code = codeFor(region.type.element);
-  if (code === undefined) throw typeError(call, `"data" must hold numbers of one type, but holds ${region.type.name}`);
-  const itemSize = typeFor(code).size;
-  if (volume(shape) * itemSize > BYTE_LIMIT)
-    throw rangeError(call, `the array is over the limit of ${BYTE_LIMIT} bytes`);
-  requireFit(call, 'data', region, block, itemSize);
-  const place = placeOf(call, path);
-  return { shape, block, code, itemSize, info: given.info, label: place.label, ...targetOf(place) };
+function argumentsOf(comm: Communicator, path: Path, source: Data | NpyBlock<Data>, given?: WriteNpyOptions) {
+  const isResult = typeof source === 'object' && source !== null && 'data' in source && 'block' in source;
+  const options = checkedOptions(call, given, OPTIONS);
+  const { shape: lengths, block: part, dtype } = isResult ? { ...source, ...options } : options;
+  const data = isResult ? source.data : source;
+  const shape = shapeOf(call, lengths);
+  const block = checkedBlock(call, part ?? evenBlock(call, comm, shape), shape);
+  return { data, shape, block, options, readings: readingsOf(data, dtype), place: placeOf(call, path) };
+}
+
+function plan(...given: Parameters<typeof argumentsOf>) {
+  const [comm] = given;
+  let asked!: ReturnType<typeof argumentsOf>;
+  const [allMeant, allPlain] = agree(comm, call, () => {
+    asked = argumentsOf(...given);
+    return asked.readings.map((items) => Number(items?.count === volume(asked.block.shape)));
+  }).low;
+  const { data, shape, block, options, readings, place } = asked;
+  const [meant, plain] = readings;
+  const items = (allMeant || !allPlain ? meant : plain) ?? plain!;
+  const { dtype } = items;
+  let planned!: ReturnType<typeof targetOf> & { header: Buffer; bytes: Data };
+  agreeOn(comm, call, 'file, "shape" and element type', () => {
+    if (volume(shape) * dtype.size > BYTE_LIMIT) {
+      throw rangeError(call, `the array is over the limit of ${BYTE_LIMIT} bytes`);
+    }
+    requireFit(call, 'data', items.count, block);
+    checkDtype(call, options, dtype.name);
+    planned = { ...targetOf(place), header: formatHeader(call, dtype, shape), bytes: bytesToWrite(comm, data, items) };
+    return [planned.target.name, shape, dtype.descr];
+  });
+  return { ...planned, shape, block, itemSize: dtype.size, info: options.info, label: place.label };
 }
 
 // Any function of an index will do that is far from linear.
@@ -92,29 +117,34 @@ function publish(temporary: Place, target: Place, mode: number | undefined): voi
  * @example
  * writeNpy(world, 'positions.npy', myRows, { shape: [particles, 3] });
  */
-export function writeNpy(comm: Communicator, path: Path, data: Data, options: WriteNpyOptions): void {
+export function writeNpy(comm: Communicator, path: Path, data: Data, options: WriteNpyOptions): void;
+/** Writes what {@link readNpy} gave, with its type, shape and block. */
+export function writeNpy(
+  comm: Communicator,
+  path: Path,
+  read: NpyBlock<Data>,
+  options?: Pick<WriteNpyOptions, 'info'>,
+): void;
+export function writeNpy(comm: Communicator, path: Path, data: Data | NpyBlock<Data>, options?: object): void {
   useIntra(call, comm, 'comm');
-  let planned!: ReturnType<typeof plan>;
-  agreeOn(comm, call, 'file, "shape" and element type', () => {
-    planned = plan(comm, path, data, options);
-    return [planned.target.name, planned.shape, planned.code];
-  });
-  const { shape, block, code, itemSize, info, label, target, mode } = planned;
+  const planned = plan(comm, path, data, options as WriteNpyOptions);
+  const { shape, block, header, bytes, itemSize, info, label, target, mode } = planned;
   // An array of no dimensions cannot be split, so every rank holds its one element.
   if (shape.length > 0) requireTiling(comm, shape, block);
 
   const token = onFirstRank(comm, call, () => Math.floor(Math.random() * 2 ** 48)).toString(16);
-  const temporary = (): Place => ({ ...placeOf(call, rawBytes(`${target.folder}.tsmpi-${token}.tmp`)), label });
-  const file = open(call, comm, temporary, 'wx', { info, mode: mode === undefined ? undefined : mode | 0o600 });
+  const file = open(call, comm, () => {
+    const place = { ...placeOf(call, rawBytes(`${target.folder}.tsmpi-${token}.tmp`)), label };
+    return { place, flags: 'wx', info, mode: mode === undefined ? undefined : mode | 0o600 };
+  });
   try {
-    const header = formatHeader(code, shape);
     onFirstRank(file.comm, call, () => void move(call, file, true, 0, header));
     applyView(call, file, () => ({
       layout: layoutOfBlock(call, header.length, shape, block, itemSize),
       unit: 1,
       hints: [],
     }));
-    moveAll(call, file, true, 0, shape.length > 0 || comm.rank === 0 ? data : new Uint8Array(0));
+    moveAll(call, file, true, 0, shape.length > 0 || comm.rank === 0 ? bytes : new Uint8Array(0));
     sync(file, call);
     close(file, false);
     onFirstRank(comm, call, () => publish(file.place, target, mode));

@@ -12,9 +12,9 @@ describe('.npy files and NumPy', function () {
   const numpy = (step) =>
     execFileSync('/usr/bin/python3', [program('numpy_side.py'), step, inFolder()], { encoding: 'utf8' });
 
-  it('read each other, in every type, version, byte order and element order', async () => {
+  it('read each other, in every type and structure, version, byte order and element order', async () => {
     numpy('make');
     expectSuccess(await launch(program('numpy-side.js'), { ranks: 4, args: [inFolder()] }));
-    expect(numpy('check')).to.equal('52 arrays agree\n');
+    expect(numpy('check')).to.equal('76 arrays agree\n');
   });
 });

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { expect } from 'chai';
-import { blockOf, Datatype, readNpy, view, writeNpy } from 'tsmpi';
-import { failure, range, self, useScratch, world } from './scratch.js';
+import { blockOf, Datatype, readNpy, record, view, writeNpy } from 'tsmpi';
+import { failure, range, self, useScratch, warningsOf, world } from './scratch.js';
 
 const { rank, size } = world;
 
@@ -85,6 +85,71 @@ describe('.npy files', () => {
     expect(readNpy(self, path)).to.deep.include({ data: Uint8Array.of(7, 8), shape: [2, 1] });
   });
 
+  const dtypeIn = (path) => /'descr': (.*), 'fortran/.exec(fs.readFileSync(path, 'latin1'))[1];
+
+  for (const [descr, dtype, itemSize] of [
+    ["'|b1'", 'bool', 1],
+    ["'<c16'", 'complex128', 16],
+    ["'<f2'", 'float16', 2],
+    ["[('x', '<f8'), ('y', '<f8')]", 'record', 16],
+  ]) {
+    it(`of ${dtype} are written back as they were read, though some ranks hold nothing`, () => {
+      const [from, to] = [shared(`${dtype}.npy`), shared('copy.npy')];
+      const items = Buffer.from(range(2 * itemSize).map((i) => i % 2));
+      if (rank === 0) fs.writeFileSync(from, npy(described(descr, '(1, 2)'), items));
+      const read = readNpy(world, from, { shape: [1, 2] });
+      const { data, shape } = read;
+      const copied = dtype === 'record' ? data.type.from(data) : data.slice();
+      for (const given of [[read], [data, read], [data, { shape }], [copied, { shape, dtype }]]) {
+        expect(warningsOf(() => writeNpy(world, to, ...given))).to.deep.equal([]);
+        expect([read.dtype, dtypeIn(to), fs.readFileSync(to).subarray(128)]).to.deep.equal([dtype, descr, items]);
+      }
+    });
+  }
+
+  it('hold plain numbers when the data no longer fits the type that it was read as', () => {
+    const path = own();
+    const written = (...given) => (writeNpy(self, path, ...given), dtypeIn(path));
+    expect(written(Float32Array.of(3, 4), { shape: [1], dtype: 'complex64' })).to.equal("'<c8'");
+    const complex = readNpy(self, path);
+    expect([written(complex.data, { shape: [1, 2] }), written(Int8Array.of(5), complex)]).to.eql(["'<f4'", "'|i1'"]);
+    expect(written(Uint8Array.of(1), { shape: [1], dtype: 'bool' })).to.equal("'|b1'");
+    expect(written(readNpy(self, path).data.fill(7), { shape: [1] })).to.equal("'|u1'");
+    const warnings = warningsOf(() => written(Float64Array.of(1), { shape: [1], dtype: 'float32', sizes: [1] }));
+    expect(warnings.join('\n')).to.match(/'sizes' is ignored; did you mean 'shape'.*\n.*but the file holds float64/);
+
+    const Pair = record({ x: 'float64', y: 'float64' });
+    expect(written(Pair.from([{ x: 1, y: 2 }]), { shape: [1, 2] })).to.equal("'<f8'");
+    expect(readNpy(self, path, { into: Pair.array(1) }).data.get(0)).to.deep.equal({ x: 1, y: 2 });
+    failure(() => written(Pair.array(3), { shape: [4] }), 'ERR_OUT_OF_RANGE', 'holds 3 elements');
+  });
+
+  it('of records go from and to views with gaps, and leave the gaps inside records alone', () => {
+    const path = own();
+    const Point = record({ tag: 'uint8', x: 'float32' });
+    const points = Point.from(range(4).map((n) => ({ tag: n, x: n / 2 })));
+    const everyOther = Datatype.vector(2, 1, 2, Point.datatype);
+    writeNpy(self, path, view(points.array, everyOther), { shape: [2] });
+    readNpy(self, path, { into: view(points.array, everyOther, { offset: 8 }) });
+    everyOther.free();
+    expect(points.toArray()).to.deep.equal([0, 0, 2, 2].map((n) => ({ tag: n, x: n / 2 })));
+    const into = Point.over(new Uint8Array(16).fill(9));
+    expect([...readNpy(self, path, { into }).data.array.subarray(8, 12)]).to.deep.equal([2, 9, 9, 9]);
+
+    const refused = (into, message) => failure(() => readNpy(self, path, { into }), 'ERR_INVALID_ARG_TYPE', message);
+    refused(record({ tag: 'uint8', x: 'float64' }), `the field 'x' is float32 there, but float64 in "into"`);
+    refused(record({ x: 'float32' }), `the field 'tag' is uint8 there, but absent in "into"`);
+    refused(Uint8Array, 'holds records of tag, x, so "into" must be a record type');
+  });
+
+  it('must have the shape that the reader states', () => {
+    const path = shared('wide.npy');
+    if (rank === 0) writeNpy(self, path, new Int8Array(24), { shape: [4, 6] });
+    const message = 'holds an array of [4, 6], but "shape" is [6, 4]';
+    failure(() => readNpy(world, path, { shape: [6, 4] }), 'ERR_OUT_OF_RANGE', message);
+    failure(() => readNpy(world, path, new Int8Array(24)), 'ERR_INVALID_ARG_TYPE', 'did you mean { into }?');
+  });
+
   const good = npy(described("'<f8'", '(2, 3)'), Buffer.alloc(48));
   const [FORMAT, UNSUPPORTED] = ['ERR_NPY_FORMAT', 'ERR_NPY_UNSUPPORTED'];
   const flawed = [
@@ -103,6 +168,13 @@ describe('.npy files', () => {
     [npy(described("'<f8'", `(${'1,'.repeat(65)})`)), FORMAT, 'not a tuple of at most 64 integers'],
     [npy(described("'<f8'", '()', '1')), FORMAT, "its fortran_order is '1', not True or False"],
     [npy(described("'constructor'", '()')), UNSUPPORTED, "its dtype is 'constructor', not one of bool, int8"],
+    [npy(described("[('a', 'u1'), ('a', 'u1')]", '()')), FORMAT, "its dtype has two fields named 'a'"],
+    [npy(described("['a', 'u1']", '()')), FORMAT, 'in the place of a field'],
+    [npy(described("[('a', 'u1', 3.5)]", '()')), FORMAT, "the field 'a' of its dtype is not a type and a shape"],
+    [npy(described("[('a', [('b', '|O')])]", '()')), UNSUPPORTED, "the field 'b' of its dtype is '|O', not text"],
+    [npy(described("[('a', 'S9999999999')]", '(0,)')), UNSUPPORTED, 'its dtype is beyond the limits of a record'],
+    [npy(described('[]', '()')), UNSUPPORTED, 'at least one field'],
+    [npy(described('['.repeat(60000), '()')), FORMAT, "its header is not a Python dictionary, from '[[[["],
   ];
   for (const [bytes, code, message] of flawed) {
     it(`are refused with "${message}"`, () => {

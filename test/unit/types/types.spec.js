@@ -4,12 +4,13 @@ import { complaints, programWithTsmpi } from './declarations.js';
 
 describe('the declarations', function () {
   this.timeout(300_000);
-  const file = fileURLToPath(new URL('program.ts', import.meta.url));
+  const files = ['program.ts', 'records.ts'].map((name) => fileURLToPath(new URL(name, import.meta.url)));
   let compiled;
-  before(() => (compiled = programWithTsmpi(file)));
+  before(() => (compiled = programWithTsmpi(...files)));
 
   it('give a strict program its exact types, and reject each of its mistakes', () => {
-    expect(complaints(compiled.program, [compiled.program.getSourceFile(file)])).to.deep.equal([]);
+    const sources = files.map((file) => compiled.program.getSourceFile(file));
+    expect(complaints(compiled.program, sources)).to.deep.equal([]);
   });
 
   it('compile without skipLibCheck, so none of them names something internal', () => {

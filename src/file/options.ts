@@ -1,0 +1,19 @@
+// The options of a file's calls.
+import { optionFamily } from '../data/options.ts';
+import type { Info } from '../data/strings.ts';
+import type { Nonblocking } from '../request/start.ts';
+import type { OpenOptions } from './open.ts';
+
+const fileOptions = optionFamily({
+  advice: {
+    'amode flag flags create append exclusive truncate readonly': "the flags of File.open say that, as 'r' and 'w' do",
+    'stripingfactor stripingunit cbnodes cbbuffersize': 'hints go inside { info }',
+    datarep: "files always have the representation 'native'",
+    'count datatype': 'give a subarray or a view as the buffer',
+    'offset position': 'the calls whose names have "At" take an offset first',
+  },
+});
+
+export const OPEN_OPTIONS = fileOptions<OpenOptions>({ info: ['hints'], mode: ['perm', 'permissions'] });
+export const VIEW_OPTIONS = fileOptions<{ info?: Info }>({ info: ['hints'] });
+export const REQUEST_OPTIONS = fileOptions<Nonblocking>({ scope: [], signal: ['timeout'] });
