@@ -118,7 +118,9 @@ export class Partner {
     if (what.peer === PROC_NULL || what.kind === RECEIVE_MATCHED) return;
     const comm = this.#commOf(what);
     const room = what.region ? Math.min(what.region.count * what.region.type.size, MESSAGE_LIMIT) : 16;
-    while (!comm.iprobe(0, { tag: what.tag })) {
+    // The public call would not show a message that a receive in the inbox is about to take.
+    const look = { family: 'probe', call: 'iprobe', comm: what.comm, peer: 0, tag: what.tag, take: false };
+    while (!mpi.probe(look, false)) {
       const bytes = new Uint8Array(this.#random.pick([room, room, room, 0, 3, room + 8, 2 * room + 70_000]));
       comm.isend(bytes.fill(this.#random.below(256)), 0, { tag: Math.max(what.tag, 0) });
     }
