@@ -1,5 +1,5 @@
 // Identifies inputs across runs. Journals hold these digests, so what they give for an input must never change.
-import { createHash } from 'node:crypto';
+import { createHash, hash } from 'node:crypto';
 import { OutgoingBuffers } from '../../comm/objects/codec-buffers.ts';
 import type { Writer } from '../../comm/objects/codec-writer.ts';
 import { serialize } from '../../comm/objects/codec.ts';
@@ -21,11 +21,16 @@ class ViewContents extends OutgoingBuffers {
 
 /** The digest of a value as it stands, by which format 1 knows an input. */
 export function digestOf(value: unknown): Digest {
-  const bytes = serialize('pool.map', 'inputs', value, new ViewContents());
-  const hash = createHash('sha256');
-  for (let at = 0; at < bytes.length; at += 2 ** 30) hash.update(bytes.subarray(at, at + 2 ** 30));
-  const sum = hash.digest();
+  const sum = Buffer.from(sha256(serialize('pool.map', 'inputs', value, new ViewContents())), 'binary');
   return { low: sum.readInt32LE(0), high: sum.readInt32LE(4) };
+}
+
+// A Hash object and a Buffer of its own would cost more than all the rest of finding a small input's result.
+function sha256(bytes: Uint8Array): string {
+  if (bytes.length <= 2 ** 30) return hash('sha256', bytes, 'binary');
+  const pieces = createHash('sha256');
+  for (let at = 0; at < bytes.length; at += 2 ** 30) pieces.update(bytes.subarray(at, at + 2 ** 30));
+  return pieces.digest('binary');
 }
 
 /** The digest of a call, for an input that has been decoded. The order of its properties makes no difference. */

@@ -7,6 +7,11 @@ let calls = 0;
 export const echo = (input) => input;
 export const identify = (...given) => ({ pid: process.pid, calls: ++calls, given: given.length });
 
+export function move(particles) {
+  for (const particle of particles) particle.position[0] += particle.id;
+  return particles;
+}
+
 export function raise(message) {
   throw Object.assign(new RangeError(message), { code: 'E_MINE' });
 }

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
-import { init } from 'tsmpi';
+import { init, record } from 'tsmpi';
 import { TaskError, withPool } from 'tsmpi/pool';
 import { stillRunning } from '../../jobs/launch/command.js';
 
@@ -24,6 +24,9 @@ describe('isolated tasks', () => {
 
     const value = { big: new Float64Array(3e5).fill(1.5), map: new Map([[1n, -0]]) };
     assert.deepEqual(await pool.submit('echo', value), value);
+    const Particle = record({ id: 'int32', position: ['float64', 2] });
+    const moved = await pool.submit('move', Particle.from([{ id: 2, position: [0.5, 1] }]));
+    assert.deepEqual(moved.toArray(), [{ id: 2, position: Float64Array.of(2.5, 1) }]);
     const error = await pool.submit('raise', 'mine').catch((error) => error);
     expect(error).to.be.instanceOf(TaskError).and.include({ code: 'ERR_TASK_FAILED' });
     expect(error.cause).to.be.instanceOf(RangeError).and.include({ code: 'E_MINE' });

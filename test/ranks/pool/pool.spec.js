@@ -1,8 +1,11 @@
 import assert from 'node:assert/strict';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { inspect } from 'node:util';
 import { expect } from 'chai';
-import { init } from 'tsmpi';
+import { Datatype, init, partition, record, view } from 'tsmpi';
 import { TaskError, withPool } from 'tsmpi/pool';
 
 const { world } = init();
@@ -29,6 +32,7 @@ function counting(input = (i) => i) {
 const reused = new Int32Array(1);
 const tasks = {
   echo: (input) => input,
+  draw: () => Math.random(),
   nap: (ms) => sleep(ms, { ms, rank: world.rank }),
   reuse: (input) => reused.fill(input[0]),
   failOnThree: function explode(input) {
@@ -159,7 +163,7 @@ describe('the pool', () => {
   });
 
   itPools('checks its arguments', async (pool) => {
-    await assert.rejects(pool.submit('toString', 1), /"task" must be one of 'echo', /);
+    await assert.rejects(pool.submit('toString', 1), /"task" must be one of 'draw', 'echo', /);
     assert.throws(() => pool.map('echo', 5), /"inputs" must be an iterable/);
     assert.throws(() => pool.map('echo', [], { jornal: 'x' }), /no option 'jornal'; did you mean 'journal'\?/);
     assert.throws(() => pool.mapSettled('echo', [], { timeout: 5 }), /^TypeError: pool.mapSettled: .*'timeoutMs'/);
@@ -175,9 +179,28 @@ describe('the pool', () => {
     );
   });
 
+  itPools("knows tsmpi's own values in a journal by their contents", async (pool) => {
+    const folder = mkdtempSync(join(tmpdir(), 'tsmpi-pool-'));
+    const inputs = (x) => [
+      record({ x: 'int32' }).from([{ x }]),
+      record({ y: 'int32' }).from([{ y: x }]),
+      partition(Int32Array.of(1, 2, 3), [x, 3 - x]),
+      view(Int32Array.of(x), Datatype.int32),
+    ];
+    const draws = (values) => collect(pool.map('draw', values, { journal: join(folder, 'journal') }));
+    try {
+      const first = await draws(inputs(1));
+      const second = await draws([...inputs(2), ...inputs(1).reverse()]);
+      expect(second.slice(4).reverse()).to.deep.equal(first);
+      expect(new Set(second).size).to.equal(8);
+    } finally {
+      rmSync(folder, { recursive: true });
+    }
+  });
+
   itPools('prints its state', (pool) => {
     expect(inspect(pool, { breakLength: Infinity, compact: true })).to.match(
-      RegExp(`^Pool \\{ tasks: \\[ 'echo', .*, isolated: false, workers: ${pool.workers}, busy: 0, closed: false \\}$`),
+      RegExp(`^Pool \\{ tasks: \\[ 'draw', .*, isolated: false, workers: ${pool.workers}, busy: 0, closed: false \\}$`),
     );
   });
 
