@@ -7,7 +7,7 @@ import { Journals } from './journals.ts';
 import { MapRun } from './map.ts';
 import type { MapOptions, Pool, Tasks } from './pool.ts';
 import { closedError, Submissions } from './submit.ts';
-import { type Means, type Terms, termsOf } from './terms.ts';
+import { areSameTerms, type Means, type Terms, termsOf } from './terms.ts';
 
 /** How long a pool waits without a word for tasks whose results nobody will take. */
 const SILENT_WAIT_MS = 2000;
@@ -37,6 +37,7 @@ class Coordinator {
   private readonly submissions: Submissions;
   private readonly maps = new Set<MapRun>();
   private readonly closing = new Set<Promise<unknown>>();
+  private readonly latest = new Map<unknown, { terms: Terms; plain: boolean }>();
   private closed = false;
 
   constructor(dispatcher: Dispatcher, names: readonly string[]) {
@@ -59,10 +60,20 @@ class Coordinator {
 
   private submit(task: unknown, input: unknown, options?: MapOptions): Promise<unknown> {
     try {
-      return this.submissions.add(this.terms('pool.submit', task, options), input);
+      return this.submissions.add(this.submitTerms(task, options), input);
     } catch (error) {
       return Promise.reject(error);
     }
+  }
+
+  /** Calls that are alike share their terms, as there may be a million. */
+  private submitTerms(task: unknown, options: MapOptions | undefined): Terms {
+    const latest = this.latest.get(task);
+    if (latest?.plain && options === undefined && !this.closed) return latest.terms;
+    const terms = this.terms('pool.submit', task, options);
+    if (latest && options !== undefined && areSameTerms(latest.terms, terms)) return latest.terms;
+    this.latest.set(task, { terms, plain: options === undefined });
+    return terms;
   }
 
   private map(call: string, task: unknown, inputs: unknown, options?: MapOptions): AsyncIterable<unknown> {

@@ -6,11 +6,11 @@
 import { Communicator, Intercommunicator } from '../index.ts';
 import { stateError, typeError, wrongType } from '../native/errors.ts';
 import { coordinate } from './coordinator.ts';
-import { guardExit, nameTasksOnTermination } from './endings.ts';
+import { failOnExitInTask, nameTasksOnTermination, onCleanExit } from './endings.ts';
 import { FunctionRunner } from './functions.ts';
 import type { Pool, Tasks } from './pool.ts';
 import type { Runner, Start } from './task.ts';
-import { dismissWorkers, localWorker, remoteWorkers, serve } from './workers.ts';
+import { announceExit, dismissWorkers, localWorker, remoteWorkers, serve } from './workers.ts';
 
 export type { MapOptions, Pool, SubmitOptions, TaskContext, Tasks } from './pool.ts';
 export { TaskError } from './task-error.ts';
@@ -55,16 +55,13 @@ export async function withPool<R>(comm: Communicator, tasks: Tasks | URL, main: 
   if (typeof main !== 'function') throw wrongType('withPool', 'main', 'a function', main);
   const { runner, problem }: Start = tasks instanceof URL ? await isolate(comm, tasks) : { runner: functions };
 
-  const unguard = guardExit(() => {
-    const running = functions?.nameRunning();
-    return running ? `in ${running}` : comm.size > 1 ? 'while other ranks are in its pool' : undefined;
-  });
+  const unguard = functions && failOnExitInTask(() => functions.nameRunning());
   try {
     if (comm.size > 1) return await share(comm, runner, { names: runner?.names, isolated: !functions, problem }, main);
     if (!runner) throw loadError(0, problem!);
     return await coordinate(localWorker(comm, runner), runner.names, main);
   } finally {
-    unguard();
+    unguard?.();
     await runner?.close?.();
   }
 }
@@ -90,7 +87,7 @@ async function share<R>(comm: Communicator, runner: Runner | undefined, offer: O
   const own = comm.dup();
   own.name = 'tsmpi/pool';
   let usable = true;
-  let unwatch: (() => void) | undefined;
+  const watches = [onCleanExit(() => announceExit(own))];
   try {
     const names = agreedNames(own.objects.allgather(offer));
     if (own.rank !== 0) return void (await serve(own, runner!));
@@ -99,13 +96,13 @@ async function share<R>(comm: Communicator, runner: Runner | undefined, offer: O
         usable = false;
         reject(error);
       });
-      unwatch = nameTasksOnTermination(dispatcher);
+      watches.push(nameTasksOnTermination(dispatcher));
       coordinate(dispatcher, names, main)
         .finally(() => dismissWorkers(own))
         .then(resolve, reject);
     });
   } finally {
-    unwatch?.();
+    for (const unwatch of watches) unwatch();
     if (usable) own.free();
   }
 }

@@ -1,6 +1,7 @@
 // Runs the tasks of a module in a child process, and starts another when that one ends. Loaded only for such tasks.
 import { existsSync } from 'node:fs';
 import { deserialize } from '../comm/objects/codec.ts';
+import { report } from '../native/abort.ts';
 import { stateError, typeError } from '../native/errors.ts';
 import { Label, MODULE_VARIABLE } from './child/channel.ts';
 import { Child, type Exit } from './child/child.ts';
@@ -9,6 +10,7 @@ import { type Extras, failedReply, type Reply, replyToThrow, type Runner, type S
 /** Under a time limit, a new child gets this long to set up, or this multiple of what the first took, if that is more. */
 const SET_UP_MS = 10_000;
 const SET_UP_FACTOR = 10;
+const SILENT_LOAD_MS = 60_000;
 const LAST_LINES = 10;
 
 /** Refuses what no rank could run. */
@@ -67,7 +69,9 @@ export class IsolatedRunner implements Runner {
     } catch (error) {
       return { problem: `the process for ${subject} ${howItEnded({ error: error as Error })}` };
     }
+    const notice = setTimeout(() => report(`is still waiting for ${subject} to load`), SILENT_LOAD_MS);
     const ready = await child.next();
+    clearTimeout(notice);
     if (!ready)
       return { problem: `the process that loads ${subject} ${howItEnded(child.exit!)}${lastWords(child.output)}` };
     runner.setUpMs = Math.max(SET_UP_MS, Math.ceil(SET_UP_FACTOR * (performance.now() - started)));
@@ -81,7 +85,8 @@ export class IsolatedRunner implements Runner {
     this.overdue = undefined;
     try {
       let { child } = this;
-      if (!child?.alive) {
+      const fresh = !child?.alive;
+      if (!child || fresh) {
         child = this.child = new Child(this.module);
         if (timeoutMs !== undefined) this.limit(child, Math.max(this.setUpMs, timeoutMs), 'its module did not load');
         if (!(await child.next())) return this.failure(child, 'the process that loads its module');
@@ -89,6 +94,8 @@ export class IsolatedRunner implements Runner {
       if (timeoutMs !== undefined) this.limit(child, timeoutMs, 'it did not finish');
       child.send(task, input);
       const reply = await child.next();
+      // What an earlier task left behind, such as an unhandled rejection, is not this one's fault.
+      if (!reply && child.unread && !fresh) return await this.run(task, input, { timeoutMs });
       return reply ? { failed: reply.label === Label.failure, bytes: reply.bytes } : this.failure(child, 'its process');
     } catch (error) {
       return replyToThrow(error);

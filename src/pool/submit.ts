@@ -6,10 +6,11 @@ import type { Dispatcher } from './dispatcher.ts';
 import type { Job } from './job.ts';
 import type { Entry, Journal, Series } from './journal/index.ts';
 import type { Journals } from './journals.ts';
-import { areSameTerms, type Terms } from './terms.ts';
+import type { Terms } from './terms.ts';
 
-/** A Buffer takes about 100 bytes besides its contents, and a string 16. */
+/** In a long queue, a short input waits as a string. That takes 16 bytes besides its contents, and a Buffer 100. */
 const SHORT_INPUT = 256;
+const LONG_QUEUE = 20_000;
 
 export function closedError(call: string): Error {
   return stateError(call, 'the pool has closed, because its main function ended', 'ERR_POOL_CLOSED');
@@ -30,6 +31,7 @@ class Submission implements Job {
     this.owner = owner;
     this.terms = terms;
     this.promise = new Promise((resolve) => (this.resolve = resolve));
+    owner.unsettled++;
   }
 
   get input(): Uint8Array {
@@ -38,7 +40,7 @@ class Submission implements Job {
 
   hold(value: unknown): void {
     const bytes = serialize(this.terms.call, 'input', value) as Buffer;
-    this.held = bytes.length <= SHORT_INPUT ? bytes.toString('latin1') : bytes;
+    this.held = this.owner.unsettled > LONG_QUEUE && bytes.length <= SHORT_INPUT ? bytes.toString('latin1') : bytes;
   }
 
   wanted(): boolean {
@@ -76,8 +78,10 @@ class Submission implements Job {
   }
 
   private settle(outcome: unknown): void {
+    if (this.resolve === undefined) return;
     unfollow(this.terms.signal, this);
-    this.resolve?.(outcome);
+    this.owner.unsettled--;
+    this.resolve(outcome);
     this.resolve = undefined;
   }
 }
@@ -94,9 +98,9 @@ interface Ledger {
 export class Submissions {
   /** `main` threw, so nobody wants the results. */
   abandoned = false;
+  unsettled = 0;
   private readonly dispatcher: Dispatcher;
   private readonly journals: Journals;
-  private readonly latestTerms = new Map<string, Terms>();
   private readonly ledgers = new Map<string, Ledger>();
   private readonly awaitingInput = new Set<Submission>();
   private opening = 0;
@@ -109,10 +113,6 @@ export class Submissions {
   }
 
   add(terms: Terms, input: unknown): Promise<unknown> {
-    const latest = this.latestTerms.get(terms.task);
-    if (latest && areSameTerms(latest, terms)) terms = latest;
-    else this.latestTerms.set(terms.task, terms);
-
     const job = new Submission(this, terms);
     follow(terms.signal, job);
     if (typeof (input as PromiseLike<unknown> | undefined)?.then === 'function') void this.awaitInput(job, input);

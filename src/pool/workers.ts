@@ -5,7 +5,8 @@ import { ANY_SOURCE, type Communicator } from '../index.ts';
 import { abortJob } from '../native/abort.ts';
 import { mpi } from '../native/mpi.ts';
 import { Dispatcher } from './dispatcher.ts';
-import { type Extras, type Reply, replyToThrow, type Runner } from './task.ts';
+import { failIfOutliving } from './endings.ts';
+import { type Reply, replyToThrow, type Runner } from './task.ts';
 
 /** To a worker. Most tasks are one message, tagged FIRST_TASK plus the position of the name. */
 const STOP = 0;
@@ -13,10 +14,12 @@ const STOP = 0;
 const ORDERS = 1;
 const CANCEL = 2;
 const DISBAND = 3;
-const FIRST_TASK = 4;
+const FIRST_TASK = 5;
 /** From a worker. */
 const RESULT = 0;
 const FAILURE = 1;
+/** Either way. */
+const EXITING = 4;
 
 interface Orders {
   timeoutMs: number | undefined;
@@ -25,8 +28,7 @@ interface Orders {
 
 /** Libraries send this much without waiting for the receiver. A longer blocking send would spin until it woke. */
 const EAGER_BYTES = 1024;
-/** A posted receive would spin after each task starts, on the core that the task's process needs. */
-const CANCEL_POLL_MS = 20;
+const POLL_MS = 20;
 const NOTHING = new Uint8Array(0);
 
 const asBytes = { encode: (bytes: unknown) => bytes as Uint8Array, decode: (bytes: Uint8Array) => bytes };
@@ -63,11 +65,21 @@ class Teamwork {
   }
 }
 
-async function runCancellably(comm: Communicator, runner: Runner, task: string, input: Uint8Array, extras?: Extras) {
-  const poll = setInterval(() => comm.iprobe(0, { tag: CANCEL }) && runner.cancel!(), CANCEL_POLL_MS);
-  const reply = await runner.run(task, input, extras);
-  clearInterval(poll);
-  return reply;
+/**
+ * Awaits `work`, and calls `act` if rank 0 sends `tag` meanwhile. A posted receive would spin after each task starts,
+ * on the core that the task's process needs.
+ */
+async function heeding<T>(comm: Communicator, tag: number, work: PromiseLike<T>, act: () => void): Promise<T> {
+  const poll = setInterval(() => {
+    if (!comm.iprobe(0, { tag })) return;
+    clearInterval(poll);
+    act();
+  }, POLL_MS);
+  try {
+    return await work;
+  } finally {
+    clearInterval(poll);
+  }
 }
 
 /** Runs the tasks that rank 0 sends, until it says to stop. */
@@ -80,15 +92,18 @@ export async function serve(comm: Communicator, runner: Runner): Promise<void> {
     if (tag === STOP) return;
     if (tag === ORDERS) orders = deserialize(value) as Orders;
     if (tag === DISBAND) teamwork.disband();
+    if (tag === EXITING) failIfOutliving(0);
     // A CANCEL is for a task that is over by now.
     if (tag < FIRST_TASK) continue;
 
     const task = runner.names[tag - FIRST_TASK];
     let reply: Reply;
     if (orders?.team) reply = await teamwork.run(comm, orders.team, runner, task, value);
-    else reply = await (runner.cancel ? runCancellably(comm, runner, task, value, orders) : runner.run(task, value));
+    else if (!runner.cancel) reply = await runner.run(task, value);
+    else reply = await heeding(comm, CANCEL, runner.run(task, value, orders), () => runner.cancel!());
     orders = undefined;
-    await send(comm, reply.bytes, 0, reply.failed ? FAILURE : RESULT);
+    const sending = send(comm, reply.bytes, 0, reply.failed ? FAILURE : RESULT);
+    if (sending) await heeding(comm, EXITING, sending, () => failIfOutliving(0));
   }
 }
 
@@ -121,7 +136,8 @@ export function remoteWorkers(
     do {
       const { value, source, tag } = await inbox.irecv<Uint8Array>(ANY_SOURCE);
       for (let unsent; (unsent = sending[source]); await unsent) sending[source] = undefined;
-      dispatcher.finish(source, { failed: tag === FAILURE, bytes: value });
+      if (tag === EXITING) failIfOutliving(source);
+      else dispatcher.finish(source, { failed: tag === FAILURE, bytes: value });
     } while (dispatcher.running > 0);
     listening = false;
   }
@@ -142,6 +158,12 @@ export function remoteWorkers(
 
 export function dismissWorkers(comm: Communicator): void {
   for (let rank = 1; rank < comm.size; rank++) comm.send(NOTHING, rank, { tag: STOP });
+}
+
+/** Tells those who may be waiting for this rank. */
+export function announceExit(comm: Communicator): void {
+  if (comm.rank > 0) comm.send(NOTHING, 0, { tag: EXITING });
+  else for (let rank = 1; rank < comm.size; rank++) comm.send(NOTHING, rank, { tag: EXITING });
 }
 
 /** A dispatcher whose one worker is the one rank of `comm`. */

@@ -35,6 +35,8 @@ function flagsFor(module: URL): string[] {
 export class Child {
   /** Set once it has ended, or been given up. */
   exit: Exit | undefined;
+  /** Whether it ended without reading what it was sent. */
+  unread = false;
   private readonly mark = newJobMark();
   private readonly process: ChildProcess;
   private readonly sockets: Socket[];
@@ -64,6 +66,7 @@ export class Child {
     this.sockets = (this.process.stdio ?? []) as unknown as Socket[];
     // A write to a child that has died fails, and its exit tells more.
     for (const socket of this.sockets) socket?.on('error', () => {}).unref();
+    this.sockets[CHANNEL]?.on('error', () => (this.unread = !this.killed));
     this.process.stdout?.on('data', (bytes) => this.relay(bytes, process.stdout));
     this.process.stderr?.on('data', (bytes) => this.relay(bytes, process.stderr));
     if (this.sockets[CHANNEL])

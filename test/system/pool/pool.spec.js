@@ -51,13 +51,15 @@ describe('a pool that meets trouble', function () {
   async function fail(name, ranks, env) {
     const job = await run(name, ranks, env);
     expect(job, transcript(job)).to.include({ timedOut: false }).and.not.include({ code: 0 });
-    return job.ranks[0];
+    return job;
   }
 
   // These mostly wait, so they run beside the other tests.
   let waiting;
   before(() => {
     waiting = { setUp: succeed('setUpHangs', 1), twoPools: succeed('twoPools', 1) };
+    for (const name of ['mainExits', 'workerExits']) waiting[name] = fail(name, 2);
+    waiting.allExit = succeed('allExit', 2);
     for (const mpi of MPIS) waiting[mpi] = fail('wide', 3, { TSMPI_MPI: mpi });
     for (const job of Object.values(waiting)) job.catch(() => {});
   });
@@ -68,20 +70,25 @@ describe('a pool that meets trouble', function () {
   });
 
   it('refuses a module of tasks that starts the pool itself', async () => {
-    expect((await fail('ownModule', 1)).stderr).to.include('give the tasks a file of their own');
-  });
-
-  it('fails the job when main exits while the workers wait', async () => {
-    expect((await fail('mainExits', 2)).stderr).to.include('exiting with status 0 while other ranks are in its pool');
+    expect((await fail('ownModule', 1)).ranks[0].stderr).to.include('give the tasks a file of their own');
   });
 
   it('fails a single rank when a task exits', async () => {
-    expect((await fail('taskExits', 1)).stderr).to.include('exiting with status 0 in task "quit" for the input 0');
+    expect((await fail('taskExits', 1)).ranks[0].stderr).to.include(
+      'exiting with status 0 in task "quit" for the input 0',
+    );
   });
 
   it('names the running tasks on SIGTERM, and still ends', async () => {
-    expect((await fail('terminated', 2)).stderr).to.include('task "sleep" for the input 200000 on rank 1');
+    expect((await fail('terminated', 2)).ranks[0].stderr).to.include('task "sleep" for the input 200000 on rank 1');
   });
+
+  it('fails the job when main or an idle worker exits with status 0', async () => {
+    expect(transcript(await waiting.mainExits)).to.include('as rank 0 of its pool exited with status 0');
+    expect(transcript(await waiting.workerExits)).to.include('as rank 1 of its pool exited with status 0');
+  });
+
+  it('lets all ranks exit together', () => waiting.allExit);
 
   it('keeps a journal from a second pool of the same process', () => waiting.twoPools);
 
@@ -89,7 +96,7 @@ describe('a pool that meets trouble', function () {
 
   for (const mpi of MPIS) {
     it(`outlives a task that strands a rank, and then ends the job, under ${mpi}`, async () => {
-      const { stdout, stderr } = await waiting[mpi];
+      const { stdout, stderr } = (await waiting[mpi]).ranks[0];
       expect(stdout).to.equal('after a failure: 2\nERR_TASK_FAILED\non the worker that is left: 4\n');
       expect(stderr).to.match(
         /ends the job.*\n {2}task "broadcast" for the input \{ value: 3, .* on rank 1\n.*skipped/,

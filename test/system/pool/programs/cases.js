@@ -13,6 +13,7 @@ const cases = {
     // The children get the flags of their rank.
     process.execArgv.push('--max-old-space-size=64');
     await isolated('typed-tasks.js', async (pool) => {
+      await pool.submit('litter');
       assert.equal(await pool.submit('negate', 2), -2);
       const diverged = { status: 3, message: /status 3\. Its last output:\n.*\n {2}the solver diverged$/ };
       await assert.rejects(pool.submit('complain', 3), { ...diverged, output: /xxx\nthe solver diverged\n$/ });
@@ -66,7 +67,27 @@ const cases = {
     });
   },
 
-  mainExits: () => withPool(world, { sleep }, () => process.exit(0)),
+  // Its worker is left with a reply that is too long to be sent without a receiver.
+  mainExits: () =>
+    withPool(world, { long: () => sleep(500, new Uint8Array(1e6)) }, (pool) => {
+      void pool.submit('long');
+      process.exit(0);
+    }),
+
+  workerExits: () =>
+    withPool(world, { litter: () => void setImmediate(() => process.exit(0)) }, async (pool) => {
+      for (;;) await sleep(100, await pool.submit('litter'));
+    }),
+
+  allExit() {
+    const exitSoon = () => void setTimeout(() => process.exit(0), 100);
+    return withPool(world, { exitSoon }, (pool) =>
+      pool
+        .submit('exitSoon')
+        .then(exitSoon)
+        .then(() => sleep(200_000)),
+    );
+  },
 
   taskExits: () => withPool(world, { quit: process.exit }, (pool) => pool.submit('quit', 0)),
 
