@@ -5,6 +5,7 @@ project(tsmpi LANGUAGES C CXX)
 
 option(TSMPI_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 option(TSMPI_WERROR "Treat warnings as errors" OFF)
+option(TSMPI_PORTABLE "Link for other systems, as `npm pack` does" OFF)
 
 if(NOT EXISTS "${PROJECT_BINARY_DIR}/mpi-compile.rsp")
   message(FATAL_ERROR "Build tsmpi with `npx tsmpi build`, which finds MPI first.")
@@ -51,6 +52,10 @@ else()
   target_link_options(tsmpi PRIVATE "LINKER:-z,nodelete")
   # A library that lacks a function is then refused as it loads, not at the first call.
   target_link_options(tsmpi PRIVATE "LINKER:-z,now")
+endif()
+
+if(TSMPI_PORTABLE)
+  include(shim/portable/portable.cmake)
 endif()
 
 if(TSMPI_WERROR)

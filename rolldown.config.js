@@ -46,7 +46,7 @@ const asciiOnly = {
 const groups = [
   {
     name: 'builds',
-    test: /src\/native\/(builds|launcher|connection|setup-error)\.ts$|src\/faults\/(table|in-force|library)\.ts$/,
+    test: /src\/native\/(builds|prebuilt|launcher|connection|setup-error)\.ts$|src\/faults\/(table|in-force|library|parameter-files)\.ts$/,
     priority: 1,
   },
   {

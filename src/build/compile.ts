@@ -17,6 +17,8 @@ export interface CompileOptions {
   sanitize?: boolean;
   /** Makes warnings errors. */
   werror?: boolean;
+  /** Links for other systems, and to no MPI library. */
+  portable?: boolean;
   /** Starts from nothing. */
   clean?: boolean;
   /** Shows every command and its output. */
@@ -43,7 +45,11 @@ export function requireTools(env: NodeJS.ProcessEnv): void {
 }
 
 /** Compiles what has changed, in the folder `out`, and returns the path of the addon. */
-export async function compile(mpi: Mpi, out: string, options: CompileOptions): Promise<string> {
+export async function compile(
+  mpi: Pick<Mpi, 'flags' | 'version'>,
+  out: string,
+  options: CompileOptions,
+): Promise<string> {
   const { BuildSystem } = createRequire(import.meta.url)('cmake-js');
   const cmake: CMakeJs = new BuildSystem({
     directory: packageRoot,
@@ -51,7 +57,11 @@ export async function compile(mpi: Mpi, out: string, options: CompileOptions): P
     noLog: true,
     // A login node has many cores, and many users.
     parallel: process.env.CMAKE_BUILD_PARALLEL_LEVEL || String(Math.min(availableParallelism(), 8)),
-    cMakeOptions: { TSMPI_SANITIZE: options.sanitize ? 'ON' : 'OFF', TSMPI_WERROR: options.werror ? 'ON' : 'OFF' },
+    cMakeOptions: {
+      TSMPI_SANITIZE: options.sanitize ? 'ON' : 'OFF',
+      TSMPI_WERROR: options.werror ? 'ON' : 'OFF',
+      ...(options.portable && { TSMPI_PORTABLE: 'ON' }),
+    },
   }).cmake;
   const configure = await cmake.getConfigureCommand();
 

@@ -7,11 +7,12 @@ import { identifyLauncher } from '../build/find-launcher.ts';
 import { findAllMpis, type Mpi } from '../build/find-mpi.ts';
 import { findProgram } from '../build/programs.ts';
 import { chooseWorkarounds } from '../faults/in-force.ts';
-import { type Build, buildCommand, chooseBuild, listBuilds, packageRoot, rebuildCommand } from '../native/builds.ts';
+import { type Build, buildCommand, chooseBuild, packageRoot, prebuiltRoot, rebuildCommand } from '../native/builds.ts';
 import { libraryName } from '../native/launcher.ts';
 import { namedLauncher, serves, type Launcher } from '../testing/choose-launcher.ts';
 import { launch } from '../testing/index.ts';
-import { findInForce, type InForce } from './doctor-workarounds.ts';
+import { findBuilds } from './doctor-builds.ts';
+import type { InForce } from './doctor-workarounds.ts';
 
 /** Something to put right. An error means that a job would fail; a warning, that one could. */
 export interface Problem {
@@ -32,6 +33,8 @@ export interface Report {
   builds: (Library & {
     name: string;
     isDefault: boolean;
+    /** The library that a prebuilt addon serves. Null for a local build. */
+    prebuiltFor: string | null;
     check: 'passed' | 'failed' | 'skipped';
     inForce: InForce | null;
   })[];
@@ -64,20 +67,28 @@ function findLaunchers(builds: Build[], named: Launcher | undefined, env: NodeJS
   });
 }
 
+/** Whether the user has no need to build, and has not asked to. */
+function needsNoBuild(builds: Build[], env: NodeJS.ProcessEnv): boolean {
+  return builds.length > 0 && builds.every(({ library }) => library) && !env.MPICC && !env.MPI_PKG_CONFIG;
+}
+
+const buildsFor = (mpi: Mpi, builds: Build[]) =>
+  builds.filter(({ header, library, family }) => (library ? family === mpi.family : header === mpi.header));
+
 function* buildProblems(mpis: Mpi[], builds: Build[], env: NodeJS.ProcessEnv): Generator<Problem> {
   for (const mpi of mpis) {
-    const own = builds.filter((build) => build.header === mpi.header);
+    const own = buildsFor(mpi, builds);
     if (own.length === 0) {
       const report = builds.length === 0 ? error : warning;
       yield report('not-built', `tsmpi is not built for ${libraryName(mpi)}.`, buildCommand(mpi));
     }
-    for (const build of own.filter(({ version }) => version !== mpi.version)) {
+    for (const build of own.filter(({ version, library }) => !library && version !== mpi.version)) {
       const message = `The build "${build.name}" was made for ${libraryName(build)}, which is now ${mpi.version}.`;
       yield warning('outdated-build', message, rebuildCommand(build));
     }
   }
   const tools = missingTools(env);
-  if (tools.length > 0) {
+  if (tools.length > 0 && !needsNoBuild(builds, env)) {
     const report = builds.length === 0 ? error : warning;
     const message = `Building needs programs that are not on PATH: ${tools.join(', ')}.`;
     yield report('missing-tools', ...split(`${message}\n${installAdvice('tools', env)}`, ''));
@@ -88,9 +99,12 @@ function* buildProblems(mpis: Mpi[], builds: Build[], env: NodeJS.ProcessEnv): G
     yield error('unknown-workaround', ...split((cause as Error).message, ''));
   }
   try {
-    if (builds.length > 0) chooseBuild(env);
+    if (builds.length > 0 || existsSync(prebuiltRoot)) chooseBuild(env);
   } catch (cause) {
-    yield error('unknown-build', ...split((cause as Error).message, 'Unset TSMPI_MPI.'));
+    yield error(
+      builds.length > 0 ? 'unknown-build' : 'not-built',
+      ...split((cause as Error).message, 'Unset TSMPI_MPI.'),
+    );
   }
 }
 
@@ -104,7 +118,7 @@ async function liveCheck(
   if (!launcher || !findProgram(launcher, env)) {
     const message = `${subject} has no launcher${build.launcher ? `: ${build.launcher} is gone` : ''}.`;
     const cure =
-      `Put the mpirun of ${libraryName(build)} on PATH, then run: ${rebuildCommand(build)}\n` +
+      `Put the mpirun of ${libraryName(build)} on PATH${build.library ? '.' : `, then run: ${rebuildCommand(build)}`}\n` +
       'Or name a launcher, as with TSMPI_LAUNCHER=srun.';
     return error('no-launcher', message, cure);
   }
@@ -146,13 +160,13 @@ function readNamedLauncher(builds: Build[], env: NodeJS.ProcessEnv): { named?: L
 export async function examine(live: boolean): Promise<Report> {
   const { env } = process;
   const { mpis, errors } = findAllMpis(env);
-  const builds = listBuilds();
+  const builds = findBuilds(env);
   const { named, problem: launcherProblem } = readNamedLauncher(builds, env);
   const launchers = findLaunchers(builds, named, env);
 
   // A compute node needs a build and MPI's libraries, but no mpicc.
   const unusable = mpis.length + builds.length === 0 ? error : warning;
-  const problems = errors
+  const problems = (needsNoBuild(builds, env) ? [] : errors)
     .filter(({ code }) => code === 'ERR_TSMPI_NO_MPI' || missingTools(env).length === 0)
     .map(({ message }) => unusable('no-mpi', ...split(message, 'Correct MPICC or MPI_PKG_CONFIG, or unset it.')));
   problems.push(...buildProblems(mpis, builds, env), ...(launcherProblem ? [launcherProblem] : []));
@@ -164,23 +178,23 @@ export async function examine(live: boolean): Promise<Report> {
 
   const checked: Report['builds'] = [];
   for (const build of builds) {
-    const { name, family, version, isDefault } = build;
+    const { name, family, version, isDefault, library: prebuiltFor = null, inForce } = build;
     const chosen = named && serves(named.family, build) ? named : undefined;
     const launcher = chosen?.path ?? build.launcher ?? null;
     const skipped = !live || Boolean(build.preload);
     const problem = skipped ? undefined : await liveCheck(build, chosen, env);
     if (problem) problems.push(problem);
     const check = skipped ? 'skipped' : problem ? 'failed' : 'passed';
-    checked.push({ name, family, version, launcher, isDefault, check, inForce: findInForce(name, env) });
+    checked.push({ name, family, version, launcher, isDefault, prebuiltFor, check, inForce });
   }
 
   return {
     format: 1,
     ok: problems.every(({ severity }) => severity !== 'error'),
     node: process.version,
-    mpis: mpis.map(({ family, version, launcher = null, foundWith, header }) => {
-      const own = builds.filter((build) => build.header === header).map((build) => build.name);
-      return { family, version, launcher, foundWith, builds: own };
+    mpis: mpis.map((mpi) => {
+      const { family, version, launcher = null, foundWith } = mpi;
+      return { family, version, launcher, foundWith, builds: buildsFor(mpi, builds).map((build) => build.name) };
     }),
     builds: checked,
     launchers,

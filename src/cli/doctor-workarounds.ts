@@ -12,11 +12,16 @@ export interface InForce {
 }
 
 /** Null if the build cannot be loaded. A process holds one library, so this asks in another. */
-export function findInForce(build: string, env: NodeJS.ProcessEnv): InForce | null {
+export function askLibrary(build: string, env: NodeJS.ProcessEnv): { version: string; inForce: InForce } | null {
   const program = join(packageRoot, 'dist', 'doctor-library.js');
   const options = { env: { ...env, TSMPI_MPI: build }, encoding: 'utf8', timeout: 60_000 } as const;
   const answer = /^\{.*\}$/m.exec(spawnSync(process.execPath, [program], options).stdout)?.[0];
   if (!answer) return null;
-  const { workarounds, settings } = JSON.parse(answer) as { workarounds: FaultName[]; settings: Setting[] };
-  return { workarounds: workarounds.map((name) => ({ name, way: FAULTS[name].way })), variables: settings };
+  const { version, ...found } = JSON.parse(answer) as {
+    version: string;
+    workarounds: FaultName[];
+    settings: Setting[];
+  };
+  const workarounds = found.workarounds.map((name) => ({ name, way: FAULTS[name].way }));
+  return { version, inForce: { workarounds, variables: found.settings } };
 }

@@ -56,6 +56,7 @@ function render({ node, mpis, builds, launchers, problems }: Report): string {
         libraryName(build),
         build.launcher ?? 'no launcher',
         `2-rank check ${build.check}`,
+        build.prebuiltFor ? `prebuilt, for ${build.prebuiltFor}` : '',
       ]),
     ),
     ...builds.flatMap(inForceTables),

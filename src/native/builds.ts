@@ -1,8 +1,9 @@
-// Lists the addon's builds, one per MPI library, and chooses the one for this process.
+// Lists the addon's builds, one per MPI library, and chooses one of them, or a prebuilt addon, for this process.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { detectLaunch, libraryName } from './launcher.ts';
+import { detectLaunch, type Launch, libraryName } from './launcher.ts';
+import { namedLibraryBuild, prebuiltAbis, prebuiltBuilds, whyNoPrebuilt } from './prebuilt.ts';
 import { SetupError } from './setup-error.ts';
 
 /** The addon, built for one MPI library. */
@@ -23,6 +24,8 @@ export interface Build {
   isDefault: boolean;
   /** For a sanitized build, the libraries that `LD_PRELOAD` must hold. Such a build is chosen only by name. */
   preload?: string;
+  /** For a prebuilt addon, the library to load first. It has no `version`, `launcher` or `header`. */
+  library?: string;
 }
 
 /** The version of the format of build.json. */
@@ -37,6 +40,11 @@ export const packageRoot = join(fileURLToPath(import.meta.url), import.meta.url.
 /** Where the builds are kept. */
 export const buildsRoot = join(packageRoot, 'builds');
 
+const prebuiltBeside = (root: string) => join(root, '..', 'prebuilt');
+
+/** Where the addons that came with the package are kept. */
+export const prebuiltRoot = prebuiltBeside(buildsRoot);
+
 function folders(root: string): string[] {
   try {
     return readdirSync(root).sort();
@@ -45,14 +53,21 @@ function folders(root: string): string[] {
   }
 }
 
-/** Whether any build is finished. It opens no build's files. */
+/** Whether any build is finished, or prebuilt for this system. It opens no build's files. */
 export function hasBuild(): boolean {
-  return folders(buildsRoot).some((name) => existsSync(join(buildsRoot, name, 'build.json')));
+  const isFinished = (name: string) => existsSync(join(buildsRoot, name, 'build.json'));
+  return folders(buildsRoot).some(isFinished) || prebuiltAbis(prebuiltRoot).length > 0;
 }
 
 /** The finished builds, by name. One with a missing or unreadable record counts as not built. */
 export function listBuilds(root = buildsRoot): Build[] {
   return folders(root).flatMap((name) => readBuild(root, name) ?? []);
+}
+
+/** The prebuilt addons that a job could get: one for each family of libraries that is installed and has no build. */
+export function listPrebuilt(env: NodeJS.ProcessEnv, root = buildsRoot): Build[] {
+  const taken = new Set(listBuilds(root).flatMap(({ name, family, preload }) => (preload ? name : [name, family])));
+  return [...prebuiltBuilds(prebuiltBeside(root), env)].filter(({ name }) => !taken.has(name) && taken.add(name));
 }
 
 function readBuild(root: string, name: string): Build | undefined {
@@ -82,12 +97,18 @@ export function shellWord(text: string): string {
   return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
-/** Chooses by `TSMPI_MPI` (a build's name or family), else by the launcher's `families`, else the default build. */
+/**
+ * Chooses by `TSMPI_LIBMPI`, else by `TSMPI_MPI` (a build's name or family), else by the launcher's families, else
+ * the default. At each step a build of this machine's wins over a prebuilt addon.
+ */
 export function chooseBuild(
   env: NodeJS.ProcessEnv = process.env,
   root = buildsRoot,
-  families = detectLaunch(env)?.families ?? [],
+  launch: Pick<Launch, 'families' | 'ofLibrary'> | undefined = detectLaunch(env),
 ): Build {
+  const families = launch?.families ?? [];
+  const forLibrary = namedLibraryBuild(prebuiltBeside(root), env);
+  if (forLibrary) return forLibrary;
   const wanted = env.TSMPI_MPI?.trim().toLowerCase();
   const named = wanted ? readBuild(root, wanted) : undefined;
   if (named && named.name === wanted && !wanted.includes('/')) return named;
@@ -99,8 +120,17 @@ export function chooseBuild(
     if (best) return best;
   }
   const fallback = builds.find((build) => build.isDefault) ?? builds[0];
-  if (fallback && !wanted) return fallback;
-  throw notBuilt(wanted && env.TSMPI_MPI, all);
+  if (fallback && !wanted && !launch?.ofLibrary) return fallback;
+
+  let first: Build | undefined;
+  for (const build of prebuiltBuilds(prebuiltBeside(root), env, families.length > 0)) {
+    // A library of the standard ABI may belong to any launcher.
+    const fits = families.includes(build.family) || (build.family === 'mpi' && !fallback) || families.length === 0;
+    if (wanted ? build.name === wanted : fits) return build;
+    first ??= build;
+  }
+  if (!wanted && (fallback ?? first)) return fallback ?? first;
+  throw notBuilt(wanted && env.TSMPI_MPI, [...all, ...listPrebuilt(env, root)], root);
 }
 
 // Loading a module, or starting mpirun by its full path, puts that installation first on PATH.
@@ -128,14 +158,15 @@ function isInPackage(): boolean {
 }
 
 /** The error for having no build at all, or none called `wanted` among `builds`. */
-export function notBuilt(wanted?: string, builds: Build[] = []): SetupError {
+export function notBuilt(wanted?: string, builds: Build[] = [], root = buildsRoot): SetupError {
   if (!isInPackage()) return bundled();
   const present = builds.map((build) => `${build.name} (${libraryName(build)})`).join(', ');
   const message =
     wanted && present
       ? `TSMPI_MPI is ${JSON.stringify(wanted)}, but tsmpi has no such build. It has: ${present}.\n  ` +
         'Choose one of those, or add one with "MPICC=<the mpicc of that MPI> npx tsmpi build".'
-      : 'tsmpi has not been built for your MPI library yet.\n  Run "npx tsmpi build" once, before starting the job. ' +
-        'It needs MPI, CMake and a C++ compiler, and no network.';
+      : (whyNoPrebuilt(prebuiltBeside(root)) ??
+        'tsmpi has not been built for your MPI library yet.\n  Run "npx tsmpi build" once, before starting the job. ' +
+          'It needs MPI, CMake and a C++ compiler, and no network.');
   return new SetupError('ERR_TSMPI_NOT_BUILT', message);
 }

@@ -10,6 +10,8 @@ export interface Launch {
   families: readonly string[];
   /** The families that are known not to work with it, even before MPI starts. */
   refuses: readonly string[];
+  /** Whether it is part of one library, as mpirun is and a scheduler's launcher is not. */
+  ofLibrary?: boolean;
   /** How many ranks it says it started; NaN if it does not say. */
   size: number;
 }
@@ -44,7 +46,7 @@ export function slurmPlugin(family: string): string {
 }
 
 function launch(launcher: string, size: string | undefined, families: string[], refuses: string[] = []): Launch {
-  return { launcher, families, refuses, size: Number(size) };
+  return { launcher, families, refuses, ofLibrary: launcher.endsWith('mpirun'), size: Number(size) };
 }
 
 /** Finds the launcher by its variables. Undefined for a process that stands alone, as a rank's child does. */

@@ -6,6 +6,7 @@ import type { Addon } from './addon.ts';
 import { type Build, chooseBuild, hasBuild, notBuilt, rebuildCommand } from './builds.ts';
 import { claimRank, dropConnection, inheritedFromRank, outsideSlurmStep } from './connection.ts';
 import { checkAfterInit, checkBeforeInit, detectLaunch, libraryName } from './launcher.ts';
+import { loadPrebuilt } from './prebuilt.ts';
 import { SetupError } from './setup-error.ts';
 
 // On import, so that a missing build shows at once, and a child started before init() cannot pose as this rank.
@@ -43,8 +44,10 @@ function open(build: Build): Addon {
     const cure = `Set LD_PRELOAD=${build.preload} and ASAN_OPTIONS=detect_leaks=0.`;
     throw new SetupError('ERR_TSMPI_LOAD_FAILED', `The build "${build.name}" needs its sanitizer's runtime. ${cure}`);
   }
+  const load = (): Addon => createRequire(import.meta.url)('node-gyp-build')(build.directory);
+  if (build.library) return loadPrebuilt(build.library, load);
   try {
-    return createRequire(import.meta.url)('node-gyp-build')(build.directory);
+    return load();
   } catch (cause) {
     throw loadFailure(build, cause as Error);
   }

@@ -1,6 +1,6 @@
 // Chooses the launcher and the build for a job.
-import { basename } from 'node:path';
-import { identifyLauncher } from '../build/find-launcher.ts';
+import { basename, delimiter, dirname, join } from 'node:path';
+import { findLauncher, identifyLauncher } from '../build/find-launcher.ts';
 import { findCommand } from '../build/programs.ts';
 import { type Build, chooseBuild } from '../native/builds.ts';
 import { libraryName } from '../native/launcher.ts';
@@ -40,14 +40,23 @@ export function serves(family: string, build: Pick<Build, 'family'>): boolean {
   return build.family === 'mpi' || (LAUNCHERS[family]?.libraries?.includes(build.family) ?? true);
 }
 
+/** The launcher that was found when the build was made, or for a prebuilt addon the one that is here now. */
+export function launcherOf({ launcher, library, family }: Build, env: NodeJS.ProcessEnv): string | undefined {
+  if (!library) return launcher;
+  const bin = library.includes('/') ? join(dirname(library).replace(/\/release$/, ''), '..', 'bin') : undefined;
+  return findLauncher(family, env, { bin });
+}
+
 function ownLauncher(build: Build, env: NodeJS.ProcessEnv): Launcher {
-  const path = build.launcher;
+  const path = launcherOf(build, env);
   if (!path) {
-    const cure = 'Put its mpiexec on PATH and run "npx tsmpi build" again, or name one, as with TSMPI_LAUNCHER=srun.';
+    const again = build.library ? '' : ' and run "npx tsmpi build" again';
+    const cure = `Put its mpiexec on PATH${again}, or name one, as with TSMPI_LAUNCHER=srun.`;
     throw refusal('ERR_TSMPI_NO_LAUNCHER', `${libraryName(build)} has no launcher here. ${cure}`);
   }
   // These two bring their own mpirun, which is slow to say what it is.
-  const isOwn = ['openmpi', 'intelmpi'].includes(build.family) && /^mpi(run|exec)/.test(basename(path));
+  const isOwn =
+    !build.library && ['openmpi', 'intelmpi'].includes(build.family) && /^mpi(run|exec)/.test(basename(path));
   const usual = { family: { cray: 'pals', mvapich: 'mpich' }[build.family] ?? build.family, version: build.version };
   return withSubcommand({ path, flags: [], ...((!isOwn && identifyLauncher(path, env)) || usual) });
 }
@@ -56,6 +65,9 @@ function ownLauncher(build: Build, env: NodeJS.ProcessEnv): Launcher {
 export function chooseLauncher(env: NodeJS.ProcessEnv, buildsRoot?: string): { build: Build; launcher: Launcher } {
   const named = namedLauncher(env);
   const libraries = named && dialectOf(named).libraries;
-  const build = chooseBuild(env, buildsRoot, libraries && [named.family, ...libraries]);
+  const launch = libraries && { families: [named.family, ...libraries], ofLibrary: true };
+  // As when the launcher's module is loaded.
+  const PATH = named ? `${dirname(named.path)}${delimiter}${env.PATH ?? ''}` : env.PATH;
+  const build = chooseBuild({ ...env, PATH }, buildsRoot, launch);
   return { build, launcher: named ?? ownLauncher(build, env) };
 }

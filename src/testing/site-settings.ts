@@ -1,30 +1,17 @@
 // Finds out what the user or the site has already told a launcher, so that tsmpi's flags add to that.
-import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { ask } from '../build/programs.ts';
+import { choicesIn } from '../faults/parameter-files.ts';
 import { slurmPlugin } from '../native/launcher.ts';
 import type { Site } from './launchers.ts';
-
-function parameterInFiles(name: string, { env, program }: Site): string | undefined {
-  const files = env.OMPI_MCA_mca_base_param_files?.split(/[,:]/) ?? [
-    `${env.HOME}/.openmpi/mca-params.conf`,
-    join(env.OPAL_SYSCONFDIR ?? join(program, '../../etc'), 'openmpi-mca-params.conf'),
-    ...(dirname(program) === '/usr/bin' ? ['/etc/openmpi/openmpi-mca-params.conf'] : []),
-  ];
-  for (const file of files.filter((file) => existsSync(file))) {
-    const lines = [...readFileSync(file, 'utf8').matchAll(new RegExp(`^[ \\t]*${name}[ \\t]*=(.*)`, 'gm'))];
-    if (lines.length > 0) return lines.at(-1)![1].trim();
-  }
-  return undefined;
-}
 
 /** Open MPI refuses `-x` once its parameter mca_base_env_list is set, so the names then join that list. */
 export function exportThroughOpenMpi(names: string[], site: Site): string[] {
   const { env, flags } = site;
   const flagValueAt = (name: string) =>
     flags.findIndex((_, at) => flags[at - 1] === name && /mca$/.test(flags[at - 2]));
-  const parameter = (name: string) =>
-    flags[flagValueAt(name)] ?? env[`OMPI_MCA_${name}`] ?? parameterInFiles(name, site);
+  const chosen = choicesIn(env, join(site.program, '../../lib/libmpi.so'));
+  const parameter = (name: string) => flags[flagValueAt(name)] ?? chosen(`OMPI_MCA_${name}`)?.value;
   const list = parameter('mca_base_env_list');
   if (list === undefined) return names.flatMap((name) => ['-x', name]);
 

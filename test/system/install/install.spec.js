@@ -13,6 +13,7 @@ import { dirname, join } from 'node:path';
 import { expect } from 'chai';
 import { nodeBinaries } from '../../../ci/nodes.js';
 import { builds, root } from '../../jobs/setup/command.js';
+import { describeNoCompiler } from './no-compiler.js';
 import { attempt, emptyProject, expectRing, publish, succeed } from './project.js';
 
 const node = process.execPath;
@@ -27,12 +28,23 @@ function expectUnbuilt(project) {
 
 describe('real installs', function () {
   this.timeout(1_200_000);
-  let folder, tarball, gitUrl;
+  let folder, tarball, gitUrl, said;
   before(() => {
     folder = mkdtempSync(join(tmpdir(), 'tsmpi-install-'));
-    ({ tarball, gitUrl } = publish(folder));
+    ({ tarball, gitUrl, said } = publish(folder));
   });
   after(() => rmSync(folder, { recursive: true }));
+
+  it('pack an addon for each ABI, which needs no newer glibc than Node does, and leave none behind', () => {
+    for (const abi of ['openmpi', 'mpich']) {
+      const [, minor] = new RegExp(`Packing the prebuilt addon "${abi}": .* glibc 2\\.(\\d+)`).exec(said) ?? [];
+      expect(Number(minor), said).to.be.at.most(28);
+    }
+    expect(said).to.contain('prebuilt addon "mpi-abi"');
+    expect(existsSync(join(folder, 'repository/prebuilt'))).to.equal(false);
+  });
+
+  describeNoCompiler(() => tarball);
 
   describe('from a git URL, with its install script', () => {
     let project;
@@ -53,7 +65,27 @@ describe('real installs', function () {
       succeed(project, ['npm', 'install', '--ignore-scripts', tarball, '@types/node@20']);
     });
 
-    it('says to build on the first import, and no rank builds', () => {
+    it('runs on its prebuilt addons under either launcher, and no rank builds', () => {
+      for (const { launcher } of builds) expectRing(project, launcher, [node, 'ring.mjs']);
+      expect(existsSync(join(project, 'node_modules/tsmpi/builds'))).to.equal(false);
+    });
+
+    it('says why a prebuilt addon does not fit, and how to build', () => {
+      const prebuilds = join(project, 'node_modules/tsmpi/prebuilt/mpich/prebuilds');
+      const addon = join(prebuilds, `linux-${process.arch}/tsmpi.node`);
+      const whole = readFileSync(addon, 'latin1');
+      for (const [from, to, why] of [
+        ['GLIBC_2.17\0', 'GLIBC_2.99\0', /needs glibc 2\.99, and this system has 2\.\d+.*npx tsmpi build/],
+        ['\0MPI_Ibarrier\0', '\0MPI_Ibarrie2\0', /MPI_Ibarrie2\n.*That library lacks it/],
+      ]) {
+        writeFileSync(addon, whole.replace(from, to), 'latin1');
+        const { output } = attempt(project, [node, 'ring.mjs'], { TSMPI_MPI: 'mpich' });
+        expect(output).to.contain('ERR_TSMPI_LOAD_FAILED').and.match(why);
+      }
+    });
+
+    it('without prebuilt addons says to build on the first import, and no rank builds', () => {
+      rmSync(join(project, 'node_modules/tsmpi/prebuilt'), { recursive: true });
       expectUnbuilt(project);
       expect(attempt(project, [mpich.launcher, '-n', '2', node, 'ring.mjs']).output).to.contain('npx tsmpi build');
       expect(existsSync(join(project, 'node_modules/tsmpi/builds'))).to.equal(false);
@@ -110,27 +142,30 @@ describe('real installs', function () {
       succeed(tools, ['npm', 'install', '--ignore-scripts', 'pnpm@10', 'npm@12']);
     });
 
-    it('installs where there is no MPI, and says what is missing when asked to build', () => {
+    it('installs where it cannot build, and says what is missing when asked to', () => {
       const project = emptyProject(folder, 'no-mpi');
       const env = { MPICC: 'no-such-mpicc' };
       succeed(project, ['npm', 'install', tarball], env);
-      expectUnbuilt(project);
+      expectRing(project, usual.launcher, [node, 'ring.mjs']);
       expect(attempt(project, ['npx', 'tsmpi', 'build'], env).output).to.contain('MPICC is "no-such-mpicc"');
     });
 
-    it('says to build under npm 12', () => {
+    it('runs at once under npm 12, on every supported Node', () => {
       const project = emptyProject(folder, 'npm-12');
       const { path } = nodeBinaries().find(({ major }) => major === 24);
       succeed(project, [path, join(tools, 'node_modules/npm/bin/npm-cli.js'), 'install', tarball]);
-      expectUnbuilt(project);
+      for (const { path } of nodeBinaries()) expectRing(project, mpich.launcher, [path, 'ring.cjs']);
     });
 
-    it('says to build under pnpm, and builds there', () => {
+    it('runs at once under pnpm, and prefers a build made there', () => {
       const project = emptyProject(folder, 'pnpm');
       succeed(project, [join(tools, 'node_modules/.bin/pnpm'), 'add', '--store-dir', join(folder, 'store'), tarball]);
-      expectUnbuilt(project);
+      const code = "require('tsmpi').init(); console.log(process.report.getReport().sharedObjects.join('\\n'))";
+      const addon = () => /\/tsmpi\/(\w+)\/.*tsmpi\.node/.exec(succeed(project, [node, '-e', code]))[1];
+      expect(addon()).to.equal('prebuilt');
       succeed(project, ['npx', 'tsmpi', 'build']);
-      expectRing(project, usual.launcher, [node, 'ring.mjs']);
+      expect(addon()).to.equal('builds');
+      for (const { launcher } of builds) expectRing(project, launcher, [node, 'ring.mjs']);
     });
   });
 });

@@ -39,9 +39,9 @@ export function publish(folder) {
   const git = ['git', '-c', 'user.name=test', '-c', 'user.email=test@example.invalid', '-c', 'commit.gpgsign=false'];
   for (const args of ['init -q', 'add -A', 'commit -qm test']) succeed(repository, [...git, ...args.split(' ')]);
   symlinkSync(join(root, 'node_modules'), join(repository, 'node_modules'));
-  succeed(repository, ['npm', 'pack', '--pack-destination', folder]);
+  const said = succeed(repository, ['npm', 'pack', '--pack-destination', folder]);
   const tarball = readdirSync(folder).find((name) => name.endsWith('.tgz'));
-  return { tarball: join(folder, tarball), gitUrl: `git+file://${repository}` };
+  return { tarball: join(folder, tarball), gitUrl: `git+file://${repository}`, said };
 }
 
 /** An empty project, but for the ring in each of its forms. */
