@@ -15,7 +15,7 @@ export interface HostFile {
 
 // A name cannot start with a dash, which ssh would read as an option. The rarer signs are for Slurm's ranges, Open MPI's
 // exclusions and relative names, and IPv6.
-const NAME = /^(?:([\w^+][\w.@,[\]-]*)(?:[:*]([1-9]\d{0,8}))?|((?:[\da-f]*:){2,}[\w.%]+))$/i;
+const NAME = /^(?:([\w^][\w.@,[\]-]*)(?:[:*]([1-9]\d{0,8}))?|((?:[\da-f]*:){2,}[\w.%]+|\+[ne][\d:]*))$/i;
 const SLOTS = /^(?:slots|cpu|count)=(.*)/;
 const MAX_SLOTS = /^(?:(?:slots|cpu|count)[-_]max|max[-_](?:slots|cpu|count))=(\d+)$/;
 

@@ -129,7 +129,7 @@ describe('the table of launchers', () => {
   describe('a host file', () => {
     for (const [build, content, expected] of [
       ['openmpi', '# ours\nlocalhost max_slots=3\n', '--hostfile <theirs>'],
-      ['openmpi', 'a slots=2 port=22\nb\nb\n^c\n', '--hostfile <theirs>'],
+      ['openmpi', 'a slots=2 port=22\nb\nb\n^c\n+e:2\n', '--hostfile <theirs>'],
       ['openmpi', 'a\nb\n', '--hostfile <theirs> --oversubscribe'],
       ['mpich', 'a:2 binding=core\nb\na\n', '-f <theirs>'],
       ['intel', 'a:2\nb:1\n', '-machinefile <theirs>'],
