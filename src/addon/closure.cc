@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "buffer.h"
+#include "optional.h"
 
 namespace tsmpi {
 namespace {
@@ -15,7 +16,7 @@ std::mutex boundMutex;
 std::array<Closure*, CLOSURE_LIMIT> bound{};
 
 [[gnu::noinline]] void dispatch(void* input, void* inout, int* count, size_t index) {
-  bound[index]->apply(static_cast<const char*>(input), static_cast<char*>(inout), *count);
+  bound[index]->apply(static_cast<const char*>(input), static_cast<char*>(inout), count);
 }
 
 template <size_t Index>
@@ -39,8 +40,9 @@ constexpr auto trampolines = makeTrampolines(std::make_index_sequence<CLOSURE_LI
 
 }  // namespace
 
-Closure::Closure(Context& context, napi_value function, napi_value blocks, std::shared_ptr<Type> type, bool commutative)
-    : context_(context), type_(std::move(type)) {
+Closure::Closure(Context& context, napi_value function, napi_value blocks, std::shared_ptr<Type> type, bool commutative,
+                 bool large)
+    : context_(context), type_(std::move(type)), large_(large) {
   const Bytes table = bytesOf(context.env, blocks);
   const auto* pairs = reinterpret_cast<const double*>(table.data);
   const Reach item(*type_, 1);
@@ -52,7 +54,8 @@ Closure::Closure(Context& context, napi_value function, napi_value blocks, std::
   const std::lock_guard lock(boundMutex);
   index_ = static_cast<int>(std::find(bound.begin(), bound.end(), nullptr) - bound.begin());
   if (index_ == CLOSURE_LIMIT) fail(REFUSED_CLOSURE_LIMIT);
-  check(MPI_Op_create(trampolines[index_], commutative, &op_));
+  check(large ? OPTIONAL("MPI_Op_create_c", trampolines[index_], int{commutative}, &op_)
+              : MPI_Op_create(trampolines[index_], commutative, &op_));
   napi_create_reference(context.env, function, 1, &function_);
   bound[index_] = this;
 }
@@ -77,9 +80,21 @@ void Closure::copyItems(char* to, const char* from, int count) const {
   }
 }
 
+void Closure::apply(const char* input, char* inout, const void* count) {
+  if (blocks_.empty()) return;
+  if (!large_) return applyToRun(input, inout, *static_cast<const int*>(count));
+  // The copies of a run are small beside such data.
+  constexpr MPI_Count kRun = 1 << 20;
+  const MPI_Count total = *static_cast<const MPI_Count*>(count);
+  for (MPI_Count first = 0; first < total; first += kRun) {
+    const MPI_Count offset = first * type_->extent;
+    applyToRun(input + offset, inout + offset, static_cast<int>(std::min(kRun, total - first)));
+  }
+}
+
 // The function gets copies, so nothing that it keeps can reach MPI's memory.
-void Closure::apply(const char* input, char* inout, int count) {
-  if (count <= 0 || blocks_.empty()) return;
+void Closure::applyToRun(const char* input, char* inout, int count) {
+  if (count <= 0) return;
   if (std::this_thread::get_id() != thread_ || !context_.env) {
     abortReduction("MPI advanced it on another thread than the one that started it");
   }

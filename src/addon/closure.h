@@ -11,23 +11,28 @@ namespace tsmpi {
 // Binding per reduction, rather than per operation, leaves the number of operations unlimited.
 class Closure {
  public:
-  // `blocks` is a Float64Array of (offset, length) pairs: the bytes of one item of `type`.
-  Closure(Context& context, napi_value function, napi_value blocks, std::shared_ptr<Type> type, bool commutative);
+  // `blocks` is a Float64Array of (offset, length) pairs: the bytes of one item of `type`. A `large` one
+  // is for a reduction of more items than an int counts.
+  Closure(Context& context, napi_value function, napi_value blocks, std::shared_ptr<Type> type, bool commutative,
+          bool large);
   Closure(const Closure&) = delete;
   ~Closure();
 
   MPI_Op op() const { return op_; }
-  void apply(const char* input, char* inout, int count);
+  // `count` points to an int, or to an MPI_Count for a large one.
+  void apply(const char* input, char* inout, const void* count);
 
  private:
   struct Block {
     ptrdiff_t offset;
     size_t length;
   };
+  void applyToRun(const char* input, char* inout, int count);
   void copyItems(char* to, const char* from, int count) const;
 
   Context& context_;
   const std::shared_ptr<Type> type_;
+  const bool large_;
   const std::thread::id thread_ = std::this_thread::get_id();
   std::vector<Block> blocks_;
   napi_ref function_ = nullptr;

@@ -8,17 +8,42 @@
 
 namespace tsmpi {
 
-#define IN_FORM(blocking, nonblocking, ...)                  \
-  (form == BLOCKING      ? blocking(__VA_ARGS__)             \
-   : form == NONBLOCKING ? nonblocking(__VA_ARGS__, request) \
-                         : OPTIONAL(#blocking "_init", __VA_ARGS__, MPI_INFO_NULL, request))
-#define EVEN(side) side.address, side.count, side.type
-#define VARYING(side) side.address, side.counts, side.displacements, side.type
-#define TYPED(side) side.address, side.counts, side.displacements, side.types
-#define WIDE(side) side.address, side.counts, side.wideDisplacements, side.types
+namespace {
 
-int callCollective(int kind, int form, const Side& send, const Side& recv, MPI_Op op, int root, MPI_Comm comm,
-                   MPI_Request* request) {
+// A side's arguments, with the types of the plain calls or of the large-count ones.
+template <class Count, class Displacement>
+struct Sized {
+  static constexpr bool large = sizeof(Count) > sizeof(int);
+  const Side& side;
+  Count count;
+  const Count* counts;
+  const Displacement* displacements;
+};
+
+template <bool Large, class Plain, class Wide, class... Arguments>
+int callEither(Plain plain, Wide wide, Arguments... arguments) {
+  if constexpr (Large)
+    return wide(arguments...);
+  else
+    return plain(arguments...);
+}
+
+#define SIZED(function, ...) \
+  callEither<S::large>(      \
+      function, [](auto... arguments) { return OPTIONAL(#function "_c", arguments...); }, __VA_ARGS__)
+#define IN_FORM(blocking, nonblocking, ...)        \
+  (form == BLOCKING ? SIZED(blocking, __VA_ARGS__) \
+   : form == NONBLOCKING                           \
+       ? SIZED(nonblocking, __VA_ARGS__, request)  \
+       : OPTIONAL(S::large ? #blocking "_init_c" : #blocking "_init", __VA_ARGS__, MPI_INFO_NULL, request))
+#define EVEN(sized) sized.side.address, sized.count, sized.side.type
+#define VARYING(sized) sized.side.address, sized.counts, sized.displacements, sized.side.type
+#define TYPED(sized) sized.side.address, sized.counts, sized.displacements, sized.side.types
+#define WIDE(sized) sized.side.address, sized.counts, sized.side.wideDisplacements, sized.side.types
+
+template <class S>
+int callSized(int kind, int form, const S& send, const S& recv, MPI_Op op, int root, MPI_Comm comm,
+              MPI_Request* request) {
   switch (kind) {
     case BARRIER:
       return IN_FORM(MPI_Barrier, MPI_Ibarrier, comm);
@@ -41,20 +66,20 @@ int callCollective(int kind, int form, const Side& send, const Side& recv, MPI_O
     case ALLTOALLW:
       return IN_FORM(MPI_Alltoallw, MPI_Ialltoallw, TYPED(send), TYPED(recv), comm);
     case REDUCE:
-      return IN_FORM(MPI_Reduce, MPI_Ireduce, send.address, EVEN(recv), op, root, comm);
+      return IN_FORM(MPI_Reduce, MPI_Ireduce, send.side.address, EVEN(recv), op, root, comm);
     case ALLREDUCE:
-      return IN_FORM(MPI_Allreduce, MPI_Iallreduce, send.address, EVEN(recv), op, comm);
+      return IN_FORM(MPI_Allreduce, MPI_Iallreduce, send.side.address, EVEN(recv), op, comm);
     case SCAN:
-      return IN_FORM(MPI_Scan, MPI_Iscan, send.address, EVEN(recv), op, comm);
+      return IN_FORM(MPI_Scan, MPI_Iscan, send.side.address, EVEN(recv), op, comm);
     case EXSCAN:
-      return IN_FORM(MPI_Exscan, MPI_Iexscan, send.address, EVEN(recv), op, comm);
+      return IN_FORM(MPI_Exscan, MPI_Iexscan, send.side.address, EVEN(recv), op, comm);
     case REDUCE_SCATTER:
-      return IN_FORM(MPI_Reduce_scatter, MPI_Ireduce_scatter, send.address, recv.address, send.counts, recv.type, op,
-                     comm);
+      return IN_FORM(MPI_Reduce_scatter, MPI_Ireduce_scatter, send.side.address, recv.side.address, send.counts,
+                     recv.side.type, op, comm);
     case REDUCE_SCATTER_BLOCK:
-      return IN_FORM(MPI_Reduce_scatter_block, MPI_Ireduce_scatter_block, send.address, EVEN(recv), op, comm);
+      return IN_FORM(MPI_Reduce_scatter_block, MPI_Ireduce_scatter_block, send.side.address, EVEN(recv), op, comm);
     case REDUCE_LOCAL:
-      return MPI_Reduce_local(send.address, EVEN(recv), op);
+      return SIZED(MPI_Reduce_local, send.side.address, EVEN(recv), op);
     case NEIGHBOR_ALLGATHER:
       return IN_FORM(MPI_Neighbor_allgather, MPI_Ineighbor_allgather, EVEN(send), EVEN(recv), comm);
     case NEIGHBOR_ALLGATHERV:
@@ -70,15 +95,13 @@ int callCollective(int kind, int form, const Side& send, const Side& recv, MPI_O
   }
 }
 
-namespace {
-
 // Reads `length` triples of count, displacement and type handle, and gives the place after them.
-const int32_t* readPieces(Context& context, Operation& operation, const int32_t* table, int length, Side& side) {
+const double* readPieces(Context& context, Operation& operation, const double* table, int length, Side& side) {
   auto pieces = std::make_shared<Pieces>(length);
   for (int i = 0; i < length; i++, table += 3) {
-    pieces->set(i, table[0], table[1]);
+    pieces->set(i, static_cast<MPI_Count>(table[0]), static_cast<MPI_Aint>(table[1]));
     if (table[2] == NO_HANDLE) continue;
-    const auto& type = context.types.share(table[2]);
+    const auto& type = context.types.share(static_cast<int>(table[2]));
     pieces->types[i] = type->handle;
     operation.keep(type);
   }
@@ -90,17 +113,18 @@ void readBothPieces(Context& context, Operation& operation, napi_value array, Si
   const Bytes table = bytesOf(context.env, array);
   const int sendLength = std::max(context.frame[PIECES + FIRST], 0);
   const int recvLength = std::max(context.frame[PIECES + SECOND], 0);
-  if ((static_cast<size_t>(sendLength) + recvLength) * 3 * sizeof(int32_t) > table.length) fail(REFUSED_BOUNDS);
-  const int32_t* rest = readPieces(context, operation, reinterpret_cast<int32_t*>(table.data), sendLength, send);
+  if ((static_cast<size_t>(sendLength) + recvLength) * 3 * sizeof(double) > table.length) fail(REFUSED_BOUNDS);
+  const double* rest = readPieces(context, operation, reinterpret_cast<double*>(table.data), sendLength, send);
   readPieces(context, operation, rest, recvLength, recv);
 }
 
-MPI_Op operationOf(Context& context, Operation& operation, MPI_Datatype type, napi_value function, napi_value blocks) {
+MPI_Op operationOf(Context& context, Operation& operation, MPI_Datatype type, bool large, napi_value function,
+                   napi_value blocks) {
   const int op = context.frame[OP];
   if (op == OP_NONE) return MPI_OP_NULL;
   if (op >= 0) return soundOp(context.ops.at(op), type);
   auto closure = std::make_shared<Closure>(context, function, blocks, context.types.share(context.frame[TYPE + SECOND]),
-                                           op == OP_COMMUTATIVE_CLOSURE);
+                                           op == OP_COMMUTATIVE_CLOSURE, large);
   operation.keep(closure);
   return closure->op();
 }
@@ -130,15 +154,29 @@ void collective(Context& context, const napi_value* arguments) {
         tsmpi_bcast(operation.form, into.address, into.count, into.type, root, comm->handle, operation.request()));
   }
 
-  Side send{data.address, frame[PER_PEER + FIRST], data.type};
-  Side recv{into.address, frame[PER_PEER + SECOND], into.type};
+  Side send{data.address, static_cast<MPI_Count>(context.wide[PER_PEER + FIRST]), data.type};
+  Side recv{into.address, static_cast<MPI_Count>(context.wide[PER_PEER + SECOND]), into.type};
   if (frame[FLAGS] & IN_PLACE) (kind == SCATTER || kind == SCATTERV ? recv : send).address = MPI_IN_PLACE;
   if (frame[PIECES] >= 0) readBothPieces(context, operation, arguments[2], send, recv);
-  const MPI_Op op = operationOf(context, operation, into.type, arguments[3], arguments[4]);
+  const MPI_Op op =
+      operationOf(context, operation, into.type, anyLarge(data.count, into.count), arguments[3], arguments[4]);
   operation.finish(callSoundly(operation, kind, into, send, recv, op, root, *comm));
 }
 
 const Chapter chapter{hot<collective, 5>("collective")};
 
 }  // namespace
+
+int callCollective(int kind, int form, const Side& send, const Side& recv, MPI_Op op, int root, MPI_Comm comm,
+                   MPI_Request* request) {
+  const auto plain = [](const Side& s) {
+    return Sized<int, int>{s, static_cast<int>(s.count), s.counts, s.displacements};
+  };
+  const auto wide = [](const Side& s) {
+    return Sized<MPI_Count, MPI_Aint>{s, s.count, s.wideCounts, s.wideDisplacements};
+  };
+  return send.large || recv.large ? callSized(kind, form, wide(send), wide(recv), op, root, comm, request)
+                                  : callSized(kind, form, plain(send), plain(recv), op, root, comm, request);
+}
+
 }  // namespace tsmpi

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "operation.h"
+#include "optional.h"
 
 namespace tsmpi {
 
@@ -11,6 +12,8 @@ struct Pieces {
   std::vector<MPI_Count> wideCounts;
   std::vector<MPI_Aint> wideDisplacements;
   std::vector<MPI_Datatype> types;
+  // Only the wide arrays hold them.
+  bool large = false;
 
   // One spare entry, because libraries reject a null array even on a rank with no neighbours.
   explicit Pieces(size_t length)
@@ -20,15 +23,16 @@ struct Pieces {
         wideDisplacements(length + 1),
         types(length + 1, MPI_BYTE) {}
 
-  void set(size_t index, int count, int displacement) {
-    wideCounts[index] = counts[index] = count;
-    wideDisplacements[index] = displacements[index] = displacement;
+  void set(size_t index, MPI_Count count, MPI_Aint displacement) {
+    counts[index] = static_cast<int>(wideCounts[index] = count);
+    displacements[index] = static_cast<int>(wideDisplacements[index] = displacement);
+    large |= anyLarge(count, displacement);
   }
 
   // `length` pieces of `count` items, back to back.
-  static std::shared_ptr<Pieces> even(size_t length, int count) {
+  static std::shared_ptr<Pieces> even(size_t length, MPI_Count count) {
     auto pieces = std::make_shared<Pieces>(length);
-    for (size_t i = 0; i < length; i++) pieces->set(i, count, static_cast<int>(i) * count);
+    for (size_t i = 0; i < length; i++) pieces->set(i, count, static_cast<MPI_Aint>(i) * count);
     return pieces;
   }
 };
@@ -36,13 +40,15 @@ struct Pieces {
 // The send or the receive arguments.
 struct Side {
   void* address;
-  int count;
+  MPI_Count count;
   MPI_Datatype type;
   const int* counts = nullptr;
   const int* displacements = nullptr;
   const MPI_Count* wideCounts = nullptr;
   const MPI_Aint* wideDisplacements = nullptr;
   const MPI_Datatype* types = nullptr;
+  // It needs the large-count form of the call.
+  bool large = anyLarge(count);
 
   void use(const Pieces& pieces) {
     counts = pieces.counts.data();
@@ -50,6 +56,7 @@ struct Side {
     wideCounts = pieces.wideCounts.data();
     wideDisplacements = pieces.wideDisplacements.data();
     types = pieces.types.data();
+    large |= pieces.large;
   }
 
   void use(std::shared_ptr<Pieces> pieces, Operation& holder) {

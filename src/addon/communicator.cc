@@ -2,6 +2,7 @@
 #include <map>
 
 #include "operation.h"
+#include "optional.h"
 #include "values.h"
 
 namespace tsmpi {
@@ -34,14 +35,21 @@ Napi::Value commDup(Context& context, const Arguments& a) {
   return adoptComm(context, made);
 }
 
-// Gives the new handle, which is usable once the request in the frame has completed.
+// (comm, info or undefined). Gives the new handle, which is usable once the request in the frame has completed.
 Napi::Value commIdup(Context& context, const Arguments& a) {
   const auto parent = context.comms.share(toInt(a[0]));
   const auto made = std::make_shared<Comm>(MPI_COMM_NULL, false);
   Operation operation(context, NONBLOCKING);
   operation.keep(parent);
   operation.keep(made);
-  operation.finish(MPI_Comm_idup(parent->handle, &made->handle, operation.request()));
+  if (a[1].IsUndefined()) {
+    operation.finish(MPI_Comm_idup(parent->handle, &made->handle, operation.request()));
+  } else {
+    const std::shared_ptr<Info> info = toInfo(a[1], true);
+    operation.keep(info);
+    operation.finish(
+        OPTIONAL("MPI_Comm_idup_with_info", parent->handle, info->handle, &made->handle, operation.request()));
+  }
   made->owned = true;
   return number(a, context.comms.add(made));
 }

@@ -1,6 +1,8 @@
 // Calls to the functions that came after MPI-3.1, which the header or the loaded library may lack.
 #pragma once
 
+#include <climits>
+
 #include "shim.h"
 
 namespace tsmpi {
@@ -10,6 +12,12 @@ namespace tsmpi {
 template <class... Arguments>
 int callFound(void* function, Arguments... arguments) {
   return function ? reinterpret_cast<int (*)(Arguments...)>(function)(arguments...) : MPI_ERR_UNSUPPORTED_OPERATION;
+}
+
+// Whether a call needs its large-count form. MPI-4.0 §19.2.
+template <class... Counts>
+bool anyLarge(Counts... counts) {
+  return ((counts > INT_MAX) || ...);
 }
 
 }  // namespace tsmpi

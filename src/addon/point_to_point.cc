@@ -4,6 +4,7 @@
 
 #include "faults/messages.h"
 #include "operation.h"
+#include "optional.h"
 #include "values.h"
 
 namespace tsmpi {
@@ -118,17 +119,19 @@ void probe(Context& context, const napi_value*) {
 // The buffer for buffered sends is native memory, which no program can move or free. There is one per process.
 std::mutex attachedMutex;
 void* attached = nullptr;
-int attachedSize = 0;
+MPI_Count attachedSize = 0;
 
 // (bytes, replace): attaches a buffer, or none for 0 bytes. Gives the size of the one that was attached before.
 Napi::Value attachBuffer(Context&, const Arguments& arguments) {
   const std::lock_guard lock(attachedMutex);
-  const int size = toInt(arguments[0]), before = attachedSize;
+  const MPI_Count size = toInt64(arguments[0]), before = attachedSize;
   if (attached && !toBool(arguments[1])) return number(arguments, before);
   if (attached) {
     void* address;
     int length;
-    check(MPI_Buffer_detach(&address, &length));
+    MPI_Count wideLength;
+    check(anyLarge(before) ? OPTIONAL("MPI_Buffer_detach_c", &address, &wideLength)
+                           : MPI_Buffer_detach(&address, &length));
     std::free(attached);
     attached = nullptr;
     attachedSize = 0;
@@ -136,7 +139,8 @@ Napi::Value attachBuffer(Context&, const Arguments& arguments) {
   if (size > 0) {
     std::unique_ptr<void, decltype(&std::free)> memory(std::malloc(size), std::free);
     if (!memory) fail(MPI_ERR_NO_MEM);
-    check(MPI_Buffer_attach(memory.get(), size));
+    check(anyLarge(size) ? OPTIONAL("MPI_Buffer_attach_c", memory.get(), size)
+                         : MPI_Buffer_attach(memory.get(), static_cast<int>(size)));
     attached = memory.release();
     attachedSize = size;
   }

@@ -1,11 +1,10 @@
 // One-sided accesses. MPI-3.1 §11.3.
 //
-// In the frame: HANDLE is the window, PEER the target, DISTANCE the displacement, and LENGTH items of the datatype in
+// In the frame: HANDLE is the window, PEER the target, DISTANCE the displacement, and PER_PEER items of the datatype in
 // TAG are what is reached there. FIRST is the buffer that MPI reads, and SECOND the one that it writes.
-#include <climits>
-
 #include "exports.h"
 #include "operation.h"
+#include "optional.h"
 #include "window.h"
 
 namespace tsmpi {
@@ -15,37 +14,33 @@ class Rma : public Operation {
  public:
   Window& window;
   const MPI_Win win;
-  const int target, count;
+  const int target;
+  const MPI_Count count;
   const MPI_Aint at;
   const MPI_Datatype type;
+  bool large = anyLarge(count);
 
   Rma(Context& context, const napi_value* arguments)
       : Operation(context, context.frame[FORM]),
         window(windowsOf(context)[context.frame[HANDLE]]),
         win(window.handle),
         target(toMpiRank(context.frame[PEER])),
-        count(context.frame[LENGTH]),
+        count(static_cast<MPI_Count>(context.wide[PER_PEER])),
         at(static_cast<MPI_Aint>(context.wide[DISTANCE])),
         type(context.types[context.frame[TAG]].handle),
         context_(context),
         arguments_(arguments) {}
 
-  struct Origin {
-    char* address;
-    int count;
-    MPI_Datatype type;
-  };
-
-  Origin origin(int side) {
+  Buffer origin(int side) {
     Buffer buffer = bufferOf(context_, arguments_[side], side);
-    if (buffer.count > INT_MAX) fail(MPI_ERR_COUNT);
+    large |= anyLarge(buffer.count);
     if (form != BLOCKING) {
       use(buffer, side == SECOND ? Access::Write : Access::Read);
     } else if (context_.worker && buffer.low != buffer.high) {
       // Even this form returns before MPI has finished with the buffer.
       window.staged.push_back({target, Stage(buffer, side == SECOND)});
     }
-    return {buffer.address, static_cast<int>(buffer.count), buffer.type};
+    return buffer;
   }
 
   MPI_Op op() const { return context_.ops.at(context_.frame[OP]); }
@@ -55,36 +50,35 @@ class Rma : public Operation {
   const napi_value* arguments_;
 };
 
+// The counts are MPI_Counts, which the plain calls narrow.
+#define SIZED(function, ...) (r.large ? OPTIONAL(#function "_c", __VA_ARGS__) : function(__VA_ARGS__))
+#define ACCESS(blocking, started, ...) \
+  r.finish(r.form == BLOCKING ? SIZED(blocking, __VA_ARGS__, r.win) : SIZED(started, __VA_ARGS__, r.win, r.request()))
+#define ORIGIN(buffer) buffer.address, buffer.count, buffer.type
+#define TARGET r.target, r.at, r.count, r.type
+
 void put(Context& context, const napi_value* arguments) {
   Rma r(context, arguments);
-  const auto [data, count, type] = r.origin(FIRST);
-  r.finish(r.form == BLOCKING ? MPI_Put(data, count, type, r.target, r.at, r.count, r.type, r.win)
-                              : MPI_Rput(data, count, type, r.target, r.at, r.count, r.type, r.win, r.request()));
+  const Buffer data = r.origin(FIRST);
+  ACCESS(MPI_Put, MPI_Rput, ORIGIN(data), TARGET);
 }
 
 void get(Context& context, const napi_value* arguments) {
   Rma r(context, arguments);
-  const auto [into, count, type] = r.origin(SECOND);
-  r.finish(r.form == BLOCKING ? MPI_Get(into, count, type, r.target, r.at, r.count, r.type, r.win)
-                              : MPI_Rget(into, count, type, r.target, r.at, r.count, r.type, r.win, r.request()));
+  const Buffer into = r.origin(SECOND);
+  ACCESS(MPI_Get, MPI_Rget, ORIGIN(into), TARGET);
 }
 
 void accumulate(Context& context, const napi_value* arguments) {
   Rma r(context, arguments);
-  const auto [data, count, type] = r.origin(FIRST);
-  r.finish(r.form == BLOCKING
-               ? MPI_Accumulate(data, count, type, r.target, r.at, r.count, r.type, r.op(), r.win)
-               : MPI_Raccumulate(data, count, type, r.target, r.at, r.count, r.type, r.op(), r.win, r.request()));
+  const Buffer data = r.origin(FIRST);
+  ACCESS(MPI_Accumulate, MPI_Raccumulate, ORIGIN(data), TARGET, r.op());
 }
 
 void getAccumulate(Context& context, const napi_value* arguments) {
   Rma r(context, arguments);
-  const auto data = r.origin(FIRST), into = r.origin(SECOND);
-  r.finish(r.form == BLOCKING
-               ? MPI_Get_accumulate(data.address, data.count, data.type, into.address, into.count, into.type, r.target,
-                                    r.at, r.count, r.type, r.op(), r.win)
-               : MPI_Rget_accumulate(data.address, data.count, data.type, into.address, into.count, into.type, r.target,
-                                     r.at, r.count, r.type, r.op(), r.win, r.request()));
+  const Buffer data = r.origin(FIRST), into = r.origin(SECOND);
+  ACCESS(MPI_Get_accumulate, MPI_Rget_accumulate, ORIGIN(data), ORIGIN(into), TARGET, r.op());
 }
 
 void fetchAndOp(Context& context, const napi_value* arguments) {

@@ -1,7 +1,9 @@
 // The memory that sends in buffered mode are copied into. MPI-3.1 §3.6.
-import { INT_MAX, integer } from '../data/arguments.ts';
+import { integer } from '../data/arguments.ts';
+import { countLimit, withinLimit } from '../data/counts.ts';
+import { refuseLargeBufferedSend } from '../faults/messages.ts';
 import { library } from '../native/addon.ts';
-import { MpiError, rangeError } from '../native/errors.ts';
+import { MpiError } from '../native/errors.ts';
 import { enter } from '../native/gate.ts';
 import { local } from '../native/mpi.ts';
 
@@ -13,7 +15,7 @@ let attachedBytes = 0;
 /** Attaches `bytes` in place of the present buffer, and gives the size of that one. */
 export function replaceBuffer(call: string, bytes: number): number {
   enter(call);
-  const size = integer(call, 'bytes', bytes);
+  const size = integer(call, 'bytes', bytes, 0, countLimit());
   const before = local(call, (addon) => addon.attachBuffer(size, true));
   attachedBytes = size;
   return before;
@@ -22,11 +24,14 @@ export function replaceBuffer(call: string, bytes: number): number {
 /** Before a buffered send of `bytes`: attaches a default buffer if there is none. */
 export function ensureBuffer(call: string, bytes: number): void {
   const needed = bytes + library.bsendOverhead;
-  if (needed > INT_MAX) {
-    throw rangeError(call, `a buffered send is limited to ${INT_MAX - library.bsendOverhead} bytes, but has ${bytes}`);
-  }
+  refuseLargeBufferedSend(call, bytes);
   if (needed <= attachedBytes) return;
-  const fallback = Math.min(Math.max(DEFAULT_BYTES, 2 * needed), INT_MAX);
+  withinLimit(
+    call,
+    needed,
+    (limit) => `a buffered send is limited to ${limit - library.bsendOverhead} bytes, but has ${bytes}`,
+  );
+  const fallback = Math.min(Math.max(DEFAULT_BYTES, 2 * needed), countLimit());
   attachedBytes = local(call, (addon) => addon.attachBuffer(fallback, false)) || fallback;
   // Refused here, because once a library has refused a buffered send, later messages to that rank may never arrive.
   if (needed > attachedBytes) {

@@ -91,7 +91,7 @@ export class Communicator extends ProcessManagement implements Disposable {
   }
 
   /** Starts {@link dup}. */
-  idup(options?: Nonblocking): Request<this> {
+  idup(options?: { info?: Info } & Nonblocking): Request<this> {
     return idup(use('idup', this), options);
   }
 

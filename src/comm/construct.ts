@@ -3,6 +3,7 @@ import { INT_MIN, integer } from '../data/arguments.ts';
 import { checkedOptions } from '../data/options.ts';
 import { release } from '../data/resource.ts';
 import { type Info, infoEntries } from '../data/strings.ts';
+import { withoutTopology } from '../faults/communicators.ts';
 import { addon } from '../native/addon.ts';
 import type { CommInfo, OtherCall } from '../native/descriptions.ts';
 import { rangeError, stateError, typeError } from '../native/errors.ts';
@@ -15,6 +16,7 @@ import { type CommunicatorBase, stateOf, use } from './base.ts';
 import { sendTagOf, type Tagged } from './envelope.ts';
 import { type Group, groupHandle, makeGroup } from './group.ts';
 import { HINTED, IDUP, INTERCOMMUNICATOR } from './options.ts';
+import type { Hinted } from './port.ts';
 import { labelFor, makeComm, wrapComm } from './wrap.ts';
 
 /** How two groups find each other to make an intercommunicator. */
@@ -45,17 +47,24 @@ export function dup<C extends CommunicatorBase>(comm: CommInfo, options: { info?
 }
 
 /** @internal */
-export function idup<C extends CommunicatorBase>(comm: CommInfo, options: Nonblocking | undefined): Request<C> {
-  checkedOptions('idup', options, IDUP);
+export function idup<C extends CommunicatorBase>(
+  comm: CommInfo,
+  options: (Hinted & Nonblocking) | undefined,
+): Request<C> {
+  const { info } = checkedOptions('idup', options, IDUP);
+  const entries = info === undefined ? undefined : infoEntries('idup', info);
+  // Before MPI-4, the duplicate gets its hints once it exists.
+  const late = entries !== undefined && !addon.hasFunction('MPI_Comm_idup_with_info');
   const what: OtherCall = { family: 'other', call: 'idup', comm };
   const handOver = copyAttributes(comm);
   let handle: number;
   function finish(): C {
+    if (late) local('idup', () => addon.commSetInfo(handle, entries));
     const made = wrapComm<C>(handle, labelFor('idup', comm), what);
     handOver(stateOf('idup', made));
     return made;
   }
-  return startRequest(what, options, finish, () => (handle = addon.commIdup(comm.handle)));
+  return startRequest(what, options, finish, () => (handle = addon.commIdup(comm.handle, late ? undefined : entries)));
 }
 
 function keyOf(call: string, key: number | undefined): number {
@@ -99,7 +108,7 @@ export function create<C extends CommunicatorBase>(
   if (strangers.size > 0) throw rangeError(call, `${strangers.size} members of "group" are not in ${comm.label}`);
   const membersOnly = tag !== undefined;
   if (membersOnly && local(call, (addon) => addon.groupDescribe(handle))[0] === UNDEFINED) return undefined;
-  return makeComm(call, comm, (addon) => addon.commCreate(comm.handle, handle, tag), membersOnly);
+  return makeComm(call, comm, (addon) => withoutTopology(addon.commCreate(comm.handle, handle, tag)), membersOnly);
 }
 
 function remoteLeaderOf(call: string, comm: CommInfo, bridge: CommInfo, given: unknown): number {

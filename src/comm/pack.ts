@@ -1,5 +1,6 @@
 // Packing by hand. MPI-3.1 §4.2.
-import { INT_MAX, integer } from '../data/arguments.ts';
+import { integer } from '../data/arguments.ts';
+import { countLimit, withinLimit } from '../data/counts.ts';
 import { checkedOptions } from '../data/options.ts';
 import { BYTE } from '../data/predefined.ts';
 import { bytesIn, regionOf } from '../data/region.ts';
@@ -13,7 +14,7 @@ import { PACK, UNPACK } from './options.ts';
 function packable(call: string, name: string, data: unknown): Region {
   const region = regionOf(call, name, data);
   const bytes = Math.max(bytesIn(region), region.count);
-  if (bytes > INT_MAX) throw rangeError(call, `"${name}" has ${bytes} bytes, but packing is limited to ${INT_MAX}`);
+  withinLimit(call, bytes, (limit) => `"${name}" has ${bytes} bytes, but packing is limited to ${limit}`);
   return region;
 }
 
@@ -32,7 +33,7 @@ function roomFor(call: string, name: string, array: unknown, offset: unknown, da
       `"${name}" has ${count - start} bytes from offset ${start}, but the data has ${bytesIn(data)}`,
     );
   }
-  return { array: array as TypedArray, type: BYTE, count: Math.min(count - start, INT_MAX), offset: start };
+  return { array: array as TypedArray, type: BYTE, count: Math.min(count - start, countLimit()), offset: start };
 }
 
 export function packSize(comm: CommInfo, data: unknown): number {

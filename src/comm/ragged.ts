@@ -1,5 +1,6 @@
 import { ARRAY_CONSTRUCTORS, kindOfArray, kindOfClass } from '../data/allocate.ts';
-import { INT_MAX, list, withLength } from '../data/arguments.ts';
+import { list, withLength } from '../data/arguments.ts';
+import { withinLimit } from '../data/counts.ts';
 import { checkedOptions, checkSurplus } from '../data/options.ts';
 import { partition, type Partition } from '../data/partition.ts';
 import { printAs } from '../data/printing.ts';
@@ -7,7 +8,7 @@ import { type Fields, isRecordType, RecordArray, type RecordOf, type RecordType 
 import { regionOf } from '../data/region.ts';
 import { ALLOCATE } from '../data/view.ts';
 import { kindOf, type TypedArray } from '../native/arrays.ts';
-import { rangeError, typeError, wrongType } from '../native/errors.ts';
+import { typeError, wrongType } from '../native/errors.ts';
 import { NO_MESSAGE_OPTIONS } from '../request/options.ts';
 import type { Collectives } from './collective/blocking.ts';
 import { useIntra } from './construct.ts';
@@ -62,7 +63,7 @@ function outgoing(call: string, pieces: Piece[], name: (i: number) => string): O
 }
 
 function refuseTooMany(call: string, total: number): void {
-  if (total > INT_MAX) throw rangeError(call, `the pieces have ${total} elements in all, but the limit is ${INT_MAX}`);
+  withinLimit(call, total, (limit) => `the pieces have ${total} elements in all, but the limit is ${limit}`);
 }
 
 function allocate({ pieces: [like] }: Outgoing, count: number): Piece {

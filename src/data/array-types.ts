@@ -2,7 +2,8 @@
 import type { Addon } from '../native/addon.ts';
 import { rangeError } from '../native/errors.ts';
 import type { Run, TypeInfo } from '../native/typemap.ts';
-import { integer, integers, list, oneOf, withLength } from './arguments.ts';
+import { INT_MAX, integer, integers, list, oneOf, withLength } from './arguments.ts';
+import { countLimit } from './counts.ts';
 import { contiguous, derive, freeType } from './derived.ts';
 import { checkedOptions, optionFamily } from './options.ts';
 
@@ -68,7 +69,7 @@ function* selected(dimensions: readonly Selection[], type: TypeInfo, base = 0): 
 }
 
 function shapeOf(call: string, shape: { sizes?: unknown; order?: unknown }) {
-  const sizes = integers(call, 'sizes', shape.sizes);
+  const sizes = integers(call, 'sizes', shape.sizes, 0, countLimit());
   integer(call, 'sizes.length', sizes.length, 1, 32);
   const fortran = oneOf(call, 'order', shape.order ?? 'c', ['c', 'fortran']) === 'fortran';
   const perDimension = <T>(name: string, items: T[]): T[] => withLength(call, name, items, sizes.length, 'dimension');
@@ -97,8 +98,8 @@ export function subarray(given: SubarrayShape, type: TypeInfo): TypeInfo {
   const call = 'Datatype.subarray';
   const shape = checkedOptions(call, given, SUBARRAY);
   const { sizes, fortran, perDimension, recipe } = shapeOf(call, shape);
-  const subsizes = perDimension('subsizes', integers(call, 'subsizes', shape.subsizes));
-  const starts = perDimension('starts', integers(call, 'starts', shape.starts));
+  const subsizes = perDimension('subsizes', integers(call, 'subsizes', shape.subsizes, 0, countLimit()));
+  const starts = perDimension('starts', integers(call, 'starts', shape.starts, 0, countLimit()));
   const dimensions = sizes.map((size, i) => {
     const length = integer(call, `subsizes[${i}]`, subsizes[i], 0, size);
     return { size, length, start: integer(call, `starts[${i}]`, starts[i], 0, size - length), period: size };
@@ -139,8 +140,16 @@ export function darray(given: DarrayShape, type: TypeInfo): TypeInfo {
       throw rangeError(call, `"grid[${i}]" must be 1 for the distribution 'none', but got ${grid[i]}`);
     }
     const least = how === 'cyclic' ? 1 : Math.ceil(size / grid[i]);
-    const length = Math.min(integer(call, `blockLengths[${i}]`, blockLengths[i] ?? least, least), size);
-    const period = integer(call, `blockLengths[${i}] × grid[${i}]`, length * grid[i]);
+    // Only the default can be more than an int, even with large counts.
+    const given = blockLengths[i] ?? least;
+    const length = Math.min(given === least ? least : integer(call, `blockLengths[${i}]`, given, least), size);
+    const period = integer(
+      call,
+      `blockLengths[${i}] × grid[${i}]`,
+      length * grid[i],
+      0,
+      size > INT_MAX ? countLimit() : INT_MAX,
+    );
     stride /= grid[i];
     return { size, length, start: (Math.floor(rank / stride) % grid[i]) * length, period };
   });

@@ -6,10 +6,10 @@ import { enter } from '../native/gate.ts';
 import { local, mpi } from '../native/mpi.ts';
 import { type Run, TypeInfo } from '../native/typemap.ts';
 import { integer, integers, withLength } from './arguments.ts';
+import { BYTE_LIMIT, countLimit } from './counts.ts';
 import { release } from './resource.ts';
 
-/** Sizes and offsets stay below this, so neither MPI's arithmetic nor ours can overflow or round. */
-export const BYTE_LIMIT = 2 ** 50;
+export { BYTE_LIMIT };
 
 export interface Recipe {
   /** The constructor's name. */
@@ -54,7 +54,7 @@ export function byteOffset(call: string, name: string, value: unknown): number {
 }
 
 export function contiguous(count: number, type: TypeInfo): TypeInfo {
-  integer('Datatype.contiguous', 'count', count);
+  integer('Datatype.contiguous', 'count', count, 0, countLimit());
   return derive({
     kind: 'contiguous',
     parts: [type],
@@ -75,8 +75,8 @@ export function strided(
   type: TypeInfo,
 ): TypeInfo {
   const call = `Datatype.${kind}`;
-  integer(call, 'count', count);
-  integer(call, 'blockLength', length);
+  integer(call, 'count', count, 0, countLimit());
+  integer(call, 'blockLength', length, 0, countLimit());
   const step = byteOffset(call, 'stride', stride) * unit;
   return derive({
     kind,
@@ -104,8 +104,14 @@ export function placed(
   const call = `Datatype.${kind}`;
   const offsets = integers(call, 'displacements', displacements, -BYTE_LIMIT, BYTE_LIMIT).map((at) => at * unit);
   const counts = kind.endsWith('Block')
-    ? new Array<number>(offsets.length).fill(integer(call, 'blockLength', lengths))
-    : withLength(call, 'blockLengths', integers(call, 'blockLengths', lengths), offsets.length, 'displacement');
+    ? new Array<number>(offsets.length).fill(integer(call, 'blockLength', lengths, 0, countLimit()))
+    : withLength(
+        call,
+        'blockLengths',
+        integers(call, 'blockLengths', lengths, 0, countLimit()),
+        offsets.length,
+        'displacement',
+      );
   const each = Array.isArray(types);
   if (each) withLength(call, 'types', types, offsets.length, 'displacement');
   return derive({

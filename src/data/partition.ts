@@ -1,6 +1,7 @@
 import type { Pieces, Region } from '../native/descriptions.ts';
 import { rangeError, show, typeError } from '../native/errors.ts';
-import { INT_MAX, integers, withLength } from './arguments.ts';
+import { integers, withLength } from './arguments.ts';
+import { BYTE_LIMIT, withinLimit } from './counts.ts';
 import { type Data, prefixOf, regionOf } from './region.ts';
 
 /** A buffer cut into one piece per rank, for the v-collectives. Made by {@link partition}. */
@@ -44,25 +45,33 @@ export function partition<T extends Data>(
   displacements?: ArrayLike<number>,
 ): Partition<T> {
   const call = 'partition';
-  const lengths = integers(call, 'counts', counts);
+  const lengths = integers(call, 'counts', counts, 0, BYTE_LIMIT);
   let next = 0;
   const starts =
     displacements === undefined
       ? lengths.map((count) => (next += count) - count)
-      : withLength(call, 'displacements', integers(call, 'displacements', displacements), lengths.length, 'count');
+      : withLength(
+          call,
+          'displacements',
+          integers(call, 'displacements', displacements, 0, BYTE_LIMIT),
+          lengths.length,
+          'count',
+        );
   const room = regionOf(call, 'data', data).count;
   let span = 0;
   lengths.forEach((count, i) => {
     if (count === 0) return;
     const end = starts[i] + count;
     if (end > room) throw rangeError(call, `piece ${i} ends at element ${end}, but "data" holds ${room}`);
-    if (end > INT_MAX) throw rangeError(call, `piece ${i} ends at element ${end}, past MPI's limit of ${INT_MAX}`);
-    span = Math.max(span, end);
+    span = Math.max(
+      span,
+      withinLimit(call, end, (limit) => `piece ${i} ends at element ${end}, past MPI's limit of ${limit}`),
+    );
   });
 
   // An empty piece may be said to lie anywhere.
   const within = starts.map((start) => Math.min(start, span));
-  const pieces = { counts: Int32Array.from(lengths), displacements: Int32Array.from(within), types: undefined };
+  const pieces = { counts: [...lengths], displacements: within, types: undefined };
   const made = Object.freeze({ data, counts: Object.freeze(lengths), displacements: Object.freeze(starts) });
   cuts.set(made, { data, pieces, span, overlap: findOverlap(lengths, starts) });
   return made;

@@ -19,7 +19,7 @@ export interface Features {
   readonly persistentCollectives: boolean;
   /** MPI-4's `psendInit` and `precvInit`. */
   readonly partitioned: boolean;
-  /** MPI-4's calls with 64-bit counts. Without them, large messages still work, through a derived datatype. */
+  /** MPI-4's calls with 64-bit counts. Without them, only sends, receives and `bcast` take over 2³¹ − 1 items. */
   readonly largeCount: boolean;
   /** `spawn`, `spawnScript` and `spawnMultiple`. The launcher must support them too. */
   readonly spawn: boolean;

@@ -39,6 +39,7 @@ export const FAULTS = {
   'shifted-reduce': { openmpi: ALL, way: 'takes an operation on items with a lower bound not to commute' },
   'empty-neighbor-side': { openmpi: ALL, way: 'fills in the count of a side that has no neighbours' },
   'failed-file-request': { openmpi: ALL, way: "tests files' requests one by one" },
+  'inherited-topology': { openmpi: ALL, way: 'splits a communicator that createGroup gave a topology' },
   'long-path': { openmpi: ALL, way: 'reaches a file through a descriptor of its folder' },
 
   'neighbor-order': { openmpi: ALL, mpich: ALL, way: 'tries each call, and puts its pieces in order' },
@@ -50,6 +51,9 @@ export const FAULTS = {
   'one-rank-messages': { mpich: ALL, way: 'runs all-to-alls on a copy of the communicator' },
   'one-rank-allgatherv': { mpich: ALL, way: 'makes a gatherv instead' },
   'large-ibcast': { mpich: ALL, when: itself, way: 'refuses 2 GiB or more' },
+  'large-bsend': { mpich: ALL, when: itself, way: 'refuses 2 GiB or more' },
+  'large-access': { mpich: ALL, when: onUcx, way: 'makes an access of 2 GiB or more in pieces' },
+  'empty-subgrid': { mpich: ALL, way: 'makes the grid of no dimensions on each rank' },
   'reduce-in-place': { mpich: ALL, way: "sends a copy of the root's data" },
   'persistent-gather': { mpich: ALL, way: 'uses the v-form' },
   'persistent-scatter': { mpich: ALL, way: 'uses the v-form' },

@@ -1,7 +1,12 @@
 // Ways around faults in one-sided communication.
+import { INT_MAX } from '../data/arguments.ts';
+import { BYTE } from '../data/predefined.ts';
 import { addon, library, libraryName } from '../native/addon.ts';
-import { MpiError, stateError } from '../native/errors.ts';
+import type { Region } from '../native/descriptions.ts';
+import { MpiError, rangeError, stateError } from '../native/errors.ts';
+import { PROC_NULL } from '../native/layout.ts';
 import type { TypeInfo } from '../native/typemap.ts';
+import type { Access } from '../native/window.ts';
 import { avoiding } from './in-force.ts';
 
 // From before init(), which removes it.
@@ -29,4 +34,40 @@ export function tellsOfEpoch(targets: ReadonlySet<number>): boolean {
 /** "unsigned-extremes": whether the operation with the index `op` is wrong for a predefined type. */
 export function miscomputes(op: number, type: TypeInfo): boolean {
   return addon.miscomputes(op, type.handle);
+}
+
+const PIECE_BYTES = 2 ** 30;
+
+/** "large-access": whether an access must be made in pieces. */
+export function isTooLarge({ bytes, peer }: Access): boolean {
+  return bytes! > INT_MAX && peer !== PROC_NULL && avoiding('large-access');
+}
+
+/** The pieces of such an access. `unit` is the bytes that a displacement counts. */
+export function piecesOf(what: Access, unit: number): Access[] {
+  const { call, bytes = 0, regions, type, displacement } = what;
+  if (!type.solid || type.trueLowerBound % unit !== 0 || !regions.every((region) => region.type.solid)) {
+    throw rangeError(
+      call,
+      `this MPI's limit for an access with gaps is ${INT_MAX} bytes, but it has ${bytes}; split it`,
+    );
+  }
+  const element = type.element?.solid ? type.element : BYTE;
+  return Array.from({ length: Math.ceil(bytes / PIECE_BYTES) }, (_, i) => {
+    const start = i * PIECE_BYTES;
+    const count = Math.min(PIECE_BYTES, bytes - start) / element.size;
+    const pieceOf = (region: Region): Region =>
+      region.count === 0
+        ? region
+        : { ...region, type: element, count, offset: region.offset + region.type.trueLowerBound + start };
+    const place = displacement + (type.trueLowerBound + start) / unit;
+    return {
+      ...what,
+      bytes: count * element.size,
+      regions: regions.map(pieceOf),
+      type: element,
+      count,
+      displacement: place,
+    };
+  });
 }

@@ -72,7 +72,7 @@ export interface Addon {
   collective(
     send: TypedArray,
     recv: TypedArray,
-    pieces?: Int32Array,
+    pieces?: Float64Array,
     closure?: Reduction['closure'],
     blocks?: Float64Array,
   ): void;
@@ -102,7 +102,7 @@ export interface Addon {
 
   commDescribe(comm: number): [rank: number, size: number, remoteSize: number];
   commDup(comm: number, info: InfoEntries | undefined): number;
-  commIdup(comm: number): number;
+  commIdup(comm: number, info?: InfoEntries): number;
   commSplit(comm: number, color: number, key: number): number | undefined;
   commSplitShared(comm: number, key: number): number;
   commCreate(comm: number, group: number, tag: number | undefined): number | undefined;

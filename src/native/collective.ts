@@ -1,14 +1,14 @@
 // Collectives and packing through the frame.
 import { addon } from './addon.ts';
 import type { Collective, CommInfo, Pieces, Region } from './descriptions.ts';
-import { checkFrame, frame, putRegion } from './frame.ts';
+import { checkFrame, frame, putRegion, unboxed, wide } from './frame.ts';
 import * as L from './layout.ts';
 import { onlyInterleaved } from './overlap.ts';
 import { closures, pin } from './pin.ts';
 
 // The addon takes the pieces of both sides as one list of (count, displacement, type handle).
-function putPieces(sides: readonly (Pieces | undefined)[]): Int32Array {
-  const table = new Int32Array(3 * ((sides[0]?.counts.length ?? 0) + (sides[1]?.counts.length ?? 0)));
+function putPieces(sides: readonly (Pieces | undefined)[]): Float64Array {
+  const table = new Float64Array(3 * ((sides[0]?.counts.length ?? 0) + (sides[1]?.counts.length ?? 0)));
   let at = 0;
   sides.forEach((pieces, side) => {
     frame[L.PIECES + side] = pieces?.counts.length ?? 0;
@@ -37,8 +37,8 @@ export function callCollective(what: Collective, form: number): void {
   frame[L.PEER] = what.root;
   frame[L.FLAGS] = what.inPlace ? L.IN_PLACE : 0;
   frame[L.OP] = op === undefined ? L.OP_NONE : op.code;
-  frame[L.PER_PEER + L.FIRST] = what.sendCount;
-  frame[L.PER_PEER + L.SECOND] = what.recvCount;
+  wide[L.PER_PEER + L.FIRST] = what.sendCount;
+  wide[L.PER_PEER + L.SECOND] = what.recvCount;
   frame[L.PIECES] = -1;
   const pieces = sendPieces === undefined && recvPieces === undefined ? undefined : putPieces([sendPieces, recvPieces]);
   do addon.collective(send.array, recv.array, pieces, closure, blocks);
@@ -55,5 +55,5 @@ export function callPack(call: 'pack' | 'unpack', comm: CommInfo, data: Region, 
   frame[L.FLAGS] = 0;
   addon.pack(data.array, packed.array);
   checkFrame({ family: 'other', call });
-  return frame[L.LENGTH];
+  return unboxed(wide[L.STATUS_BYTES]);
 }

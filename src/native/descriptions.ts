@@ -53,8 +53,8 @@ export interface Probe {
 
 /** One piece of a buffer for each peer. Displacements count extents, or bytes where each piece has its own type. */
 export interface Pieces {
-  readonly counts: Int32Array;
-  readonly displacements: Int32Array;
+  readonly counts: readonly number[];
+  readonly displacements: readonly number[];
   readonly types: readonly TypeInfo[] | undefined;
 }
 

@@ -14,18 +14,18 @@ export const LENGTH = 7;
 export const TYPE = 8;
 export const PEER = 10;
 export const TAG = 12;
-export const PER_PEER = 14;
-export const PIECES = 16;
-export const ELEMENT_BYTES = 18;
-export const STATUS_SOURCE = 20;
-export const STATUS_TAG = 21;
+export const PIECES = 14;
+export const ELEMENT_BYTES = 16;
+export const STATUS_SOURCE = 18;
+export const STATUS_TAG = 19;
 
-// The frame's 64-bit floating-point slots, which follow the 32-bit ones. COUNT and OFFSET are pairs.
-export const COUNT = 11;
-export const OFFSET = 13;
-export const STATUS_BYTES = 15;
-export const DISTANCE = 16;
-export const FRAME_BYTES = 136;
+// The frame's 64-bit floating-point slots, which follow the 32-bit ones. COUNT, OFFSET and PER_PEER are pairs.
+export const COUNT = 10;
+export const OFFSET = 12;
+export const PER_PEER = 14;
+export const STATUS_BYTES = 16;
+export const DISTANCE = 17;
+export const FRAME_BYTES = 144;
 
 export const FIRST = 0;
 export const SECOND = 1;

@@ -89,7 +89,7 @@ export function callAccess(what: Access, form: number): void {
   frame[L.FORM] = form;
   frame[L.PEER] = what.peer;
   frame[L.TAG] = what.type.handle;
-  frame[L.LENGTH] = what.count;
+  wide[L.PER_PEER] = what.count;
   frame[L.OP] = what.op;
   wide[L.DISTANCE] = what.displacement;
   putRegion(kind === 'get' ? L.SECOND : L.FIRST, first);

@@ -4,7 +4,7 @@ import { oneOf } from '../data/arguments.ts';
 import type { Op, Operation } from '../data/op.ts';
 import { OPERATIONS } from '../data/predefined.ts';
 import { bytesIn, type Data, emptyRegion, regionOf } from '../data/region.ts';
-import { miscomputes } from '../faults/windows.ts';
+import { isTooLarge, miscomputes, piecesOf } from '../faults/windows.ts';
 import { type Region, regionName } from '../native/descriptions.ts';
 import { freedError, rangeError, stateError, typeError } from '../native/errors.ts';
 import { unsupported } from '../native/failures.ts';
@@ -15,7 +15,7 @@ import type { TypeInfo } from '../native/typemap.ts';
 import { type Access, type AccessKind, callAccess } from '../native/window.ts';
 import type { Request } from '../request/request.ts';
 import { driveRequest, type Nonblocking, startRequest } from '../request/start.ts';
-import { admitAccess } from './epochs.ts';
+import { admitAccess, flush } from './epochs.ts';
 import { ACCESS, ACCESS_REQUEST, FETCH, FETCH_REQUEST } from './options.ts';
 import { use, type WindowState } from './state.ts';
 import { type TargetOptions, describeAccess, overlap, placeOf } from './target.ts';
@@ -92,8 +92,13 @@ function isVoid({ peer, bytes }: Access): boolean {
   return peer === PROC_NULL || bytes === 0;
 }
 
+function split(window: WindowState, what: Access): Access[] {
+  return piecesOf(what, window.flavor === 'dynamic' ? 1 : window.type.size);
+}
+
 /** @internal Makes the access, and holds its buffers until a flush or the end of the epoch. */
 export function issue(window: WindowState, what: Access): void {
+  if (isTooLarge(what)) return split(window, what).forEach((piece) => issue(window, piece));
   const { call, peer, regions } = what;
   admitAccess(call, window, peer, false);
   for (let i = 0; i < regions.length; i++) {
@@ -106,6 +111,14 @@ export function issue(window: WindowState, what: Access): void {
 
 /** @internal The request-based form of `issue`. */
 export function request<R>(window: WindowState, what: Access, options: Nonblocking | undefined, result: R): Request<R> {
+  if (isTooLarge(what)) {
+    // One request can stand only for the last piece, so the buffers of the others are finished with first.
+    const pieces = split(window, what);
+    admitAccess(what.call, window, what.peer, true);
+    for (const piece of pieces.slice(0, -1)) issue(window, piece);
+    flush(what.call, window, what.peer, false);
+    what = pieces.at(-1)!;
+  }
   const reports = window.attachments?.reports;
   function body(): void {
     // A getter among the options may have run since the access was described.

@@ -1,5 +1,6 @@
 // Works out what an access reaches in its target, and refuses what would fall outside. MPI-3.1 §11.3.
 import { INT_MAX, integer } from '../data/arguments.ts';
+import { withinLimit } from '../data/counts.ts';
 import { type Datatype, typeOf } from '../data/datatype.ts';
 import { checkedOptions, type OptionNames } from '../data/options.ts';
 import { BYTE, sameElements, stores, UINT8 } from '../data/predefined.ts';
@@ -99,6 +100,10 @@ function refuseOverlap(call: string, regions: readonly Region[], reached: Region
   throw rangeError(call, 'a buffer overlaps the part of the window that it reaches; use a copy', 'ERR_MPI_OVERLAP');
 }
 
+function requireLargeCounts(call: string, count: number): void {
+  withinLimit(call, count, (limit) => `one access moves at most ${limit} elements, but this has ${count}`);
+}
+
 /** @internal Describes an access. The last of `regions` decides how much it reaches. */
 export function describeAccess(
   call: string,
@@ -122,9 +127,8 @@ export function describeAccess(
     count = bytes === 0 ? 0 : bytes / type.size;
     [low, high] = type.reach(count).map((byte) => byte / unit);
   }
-  if (count > INT_MAX || origin.count > INT_MAX) {
-    throw rangeError(call, `one access moves at most ${INT_MAX} elements, but this has ${count}; split it`);
-  }
+  const most = Math.max(count, regions[0].count, origin.count);
+  if (most > INT_MAX) requireLargeCounts(call, most);
 
   let displacement = 0;
   if (peer !== PROC_NULL) {

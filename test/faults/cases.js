@@ -184,6 +184,30 @@ const CASES = {
     data[2 ** 31] = Number(rank === 0);
     unlessRefused(/limit is 2147483647/, () => assert.equal(pair.ibcast(data, 0).wait()[2 ** 31], 1));
   },
+  'large-bsend'() {
+    if (rank > 0 || !features.largeCount) return;
+    const data = new Uint8Array(2 ** 31 + 8);
+    unlessRefused(/are limited to/, () => {
+      self.send(data, 0, { mode: 'buffered' });
+      assert.equal(self.recv(data, 0).count, data.length);
+    });
+  },
+  'large-access'() {
+    const data = new Float64Array(rank < 2 ? 2 ** 28 + 1 : 2);
+    data[data.length - 1] = rank;
+    const window = Window.create(world, data);
+    window.withFence(() => rank === 1 && window.put(data, 0));
+    window.withFence(() => rank === 1 && window.accumulate(data, 'sum', 0));
+    window.free();
+    if (rank === 0) assert.equal(data.at(-1), 2);
+  },
+  'empty-subgrid'() {
+    assert.equal(world.cartesian({ dims: [0] }).sub([false]).size, 1);
+  },
+  'inherited-topology'() {
+    const grid = world.cartesian({ dims: [0] });
+    assert.equal(grid.createGroup(grid.group().incl([0, 1]))?.dims, undefined);
+  },
   'reduce-in-place'() {
     const data = new Int32Array(10_000).fill(1);
     world.reduce(data, 'sum', 1, { into: data });

@@ -7,8 +7,8 @@ const errorsOf = (job) => job.ranks.map(({ stderr }) => stderr).join('') + job.l
 
 describe('the ways around faults of the library', () => {
   it('give the right result in every case', async () => {
-    // test/system/large-messages has the one that needs gigabytes.
-    const args = CASE_NAMES.filter((name) => name !== 'large-ibcast');
+    // test/system/large-messages has the ones that need gigabytes.
+    const args = CASE_NAMES.filter((name) => !name.startsWith('large-'));
     const job = await launch(program, { ranks: 4, args, timeoutMs: 55_000 });
     expect(job.ranks[0].stdout.match(/(?<=^done: ).*/gm), errorsOf(job)).to.deep.equal(args);
     expect(job.code, errorsOf(job)).to.equal(0);

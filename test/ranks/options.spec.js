@@ -202,6 +202,14 @@ describe('options', () => {
     }
   });
 
+  it('give idup its hints, as they do dup', () => {
+    const info = { mpi_assert_allow_overtaking: true };
+    const comms = [world.dup({ info }), world.idup({ info }).wait(), world.idup().wait()];
+    const hints = comms.map((comm) => comm.getInfo().mpi_assert_allow_overtaking === 'true');
+    for (const comm of comms) comm.free();
+    expect(hints).to.eql([true, true, false]);
+  });
+
   it('point a scatter without a buffer, and a v-form without counts, to the ragged collectives', () => {
     expect(() => world.scatter(ints(size), 0)).to.throw(TypeError, /\{ into \}.*ragged\.scatter/);
     expect(() => world.allgatherv(ints(), { into: ints(size) })).to.throw(TypeError, /partition.*comm\.ragged/);

@@ -1,9 +1,5 @@
 #include "collectives.h"
 
-#include <climits>
-
-#include "optional.h"
-
 namespace tsmpi {
 namespace {
 
@@ -26,8 +22,7 @@ int toReduceScatter(Operation& operation, MPI_Comm comm, Side& send, const Side&
 }
 
 // The root sends the same piece to each rank of the other group.
-int bcastToScatter(Operation& operation, int root, MPI_Comm comm, const Buffer& into, Side& send, Side& recv) {
-  if (into.count > INT_MAX) fail(MPI_ERR_COUNT);
+int bcastToScatter(Operation& operation, int root, MPI_Comm comm, Side& send, Side& recv) {
   if (root != MPI_ROOT) return SCATTERV;
   int peers;
   check(MPI_Comm_remote_size(comm, &peers));
@@ -44,22 +39,12 @@ void sendCopy(Operation& operation, const Buffer& into, Side& send) {
   operation.keep(std::move(copy));
 }
 
-// "neighbor-alltoallw": the large-count form loses no pieces.
-int wideNeighborAlltoallw(Operation& operation, const Side& send, const Side& recv, MPI_Comm comm) {
-#define SIDES                                                                                       \
-  send.address, send.wideCounts, send.wideDisplacements, send.types, recv.address, recv.wideCounts, \
-      recv.wideDisplacements, recv.types, comm
-  if (operation.form == BLOCKING) return OPTIONAL("MPI_Neighbor_alltoallw_c", SIDES);
-  if (operation.form == NONBLOCKING) return OPTIONAL("MPI_Ineighbor_alltoallw_c", SIDES, operation.request());
-  return OPTIONAL("MPI_Neighbor_alltoallw_init_c", SIDES, MPI_INFO_NULL, operation.request());
-}
-
 // Gives the kind to call.
 int rewrite(Operation& operation, int kind, int root, MPI_Comm comm, const Buffer& into, Side& send, Side& recv) {
   const bool persistent = operation.form == PERSISTENT;
   switch (kind) {
     case BCAST:  // Only one that the library would send from the wrong root gets here.
-      return bcastToScatter(operation, root, comm, into, send, recv);
+      return bcastToScatter(operation, root, comm, send, recv);
     case GATHER:
       return persistent && avoiding.persistentGather ? toVForm(operation, GATHERV, comm, recv) : kind;
     case SCATTER:
@@ -113,8 +98,8 @@ int callSoundly(Operation& operation, int kind, const Buffer& into, Side& send, 
                 Comm& comm) {
   const MPI_Comm handle = commFor(kind, comm);
   kind = rewrite(operation, kind, root, handle, into, send, recv);
-  if (kind == NEIGHBOR_ALLTOALLW && avoiding.neighborAlltoallw)
-    return wideNeighborAlltoallw(operation, send, recv, handle);
+  // "neighbor-alltoallw": the large-count form loses no pieces.
+  if (kind == NEIGHBOR_ALLTOALLW && avoiding.neighborAlltoallw) send.large = true;
   return callCollective(kind, operation.form, send, recv, op, root, handle, operation.request());
 }
 

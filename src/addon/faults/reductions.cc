@@ -4,15 +4,16 @@
 #include <cstdint>
 
 #include "faults.h"
+#include "optional.h"
 
 namespace tsmpi {
 namespace {
 
-template <class T, bool Greatest>
-void combine(void* input, void* inout, int* count, MPI_Datatype*) {
+template <class T, bool Greatest, class Count>
+void combine(void* input, void* inout, Count* count, MPI_Datatype*) {
   const T* a = static_cast<T*>(input);
   T* b = static_cast<T*>(inout);
-  for (int i = 0, n = *count; i < n; i++) b[i] = Greatest ? std::max(a[i], b[i]) : std::min(a[i], b[i]);
+  for (Count i = 0, n = *count; i < n; i++) b[i] = Greatest ? std::max(a[i], b[i]) : std::min(a[i], b[i]);
 }
 
 struct Replacement {
@@ -30,7 +31,8 @@ Replacement tryOut(MPI_Datatype type) {
   if (MPI_Reduce_local(&huge, &got, 1, type, op) == MPI_SUCCESS && got != (Greatest ? huge : 1)) {
     // If creating fails, the null operation makes the reduction fail too.
     result.sound = MPI_OP_NULL;
-    MPI_Op_create(combine<T, Greatest>, 1, &result.sound);
+    if (OPTIONAL("MPI_Op_create_c", combine<T, Greatest, MPI_Count>, 1, &result.sound) != MPI_SUCCESS)
+      MPI_Op_create(combine<T, Greatest, int>, 1, &result.sound);
   }
   return result;
 }

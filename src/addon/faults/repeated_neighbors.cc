@@ -105,7 +105,7 @@ std::shared_ptr<Pieces> permuted(const Side& recv, const std::vector<int>& sourc
     for (size_t i = 0; i < messages; i++) {
       const size_t to = places[first + std::min(placeOf(seen, i, messages), messages - 1)];
       const size_t from = places[first + std::min(placeOf(wanted, i, messages), messages - 1)];
-      pieces->set(to, recv.counts[from], recv.displacements[from]);
+      pieces->set(to, recv.wideCounts[from], recv.wideDisplacements[from]);
       pieces->types[to] = recv.types[from];
     }
   }

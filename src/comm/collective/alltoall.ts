@@ -1,5 +1,6 @@
 // MPI-3.1 §5.8 and §7.6.2.
-import { INT_MAX, list, withLength } from '../../data/arguments.ts';
+import { list, withLength } from '../../data/arguments.ts';
+import { withinLimit } from '../../data/counts.ts';
 import { BYTE } from '../../data/predefined.ts';
 import { bytesIn, NOTHING, prefixOf, regionOf } from '../../data/region.ts';
 import { bufferOf, byteOffsetOf } from '../../native/arrays.ts';
@@ -103,8 +104,7 @@ function typedPieces(
     low = Math.min(low, originOf(part) + Math.min(reach[0], 0));
     high = Math.max(high, originOf(part) + Math.max(reach[1], 0));
   }
-  if (high - low > INT_MAX)
-    throw rangeError(call, `the parts of "${name}" span ${high - low} bytes; the limit is ${INT_MAX}`);
+  withinLimit(call, high - low, (limit) => `the parts of "${name}" span ${high - low} bytes; the limit is ${limit}`);
   return {
     parts,
     region:
@@ -112,8 +112,8 @@ function typedPieces(
         ? NOTHING
         : { array: new Uint8Array(bufferOf(used[0].array)), type: BYTE, count: high - low, offset: low },
     pieces: {
-      counts: Int32Array.from(parts, (part) => part.count),
-      displacements: Int32Array.from(parts, (part) => (part === NOTHING ? 0 : originOf(part) - low)),
+      counts: parts.map((part) => part.count),
+      displacements: parts.map((part) => (part === NOTHING ? 0 : originOf(part) - low)),
       types: parts.map((part) => part.type),
     },
   };

@@ -1,6 +1,7 @@
 // A collective, worked out once from its arguments, and the three ways to run it.
 import { allocateLike, copyOut, kindOfArray } from '../../data/allocate.ts';
 import { INT_MAX } from '../../data/arguments.ts';
+import { withinLimit } from '../../data/counts.ts';
 import { checkedOptions } from '../../data/options.ts';
 import { type Data, NOTHING, regionOf } from '../../data/region.ts';
 import { INTERNAL } from '../../data/resource.ts';
@@ -17,7 +18,7 @@ import {
 import { forwards } from '../../faults/collectives.ts';
 import { library } from '../../native/addon.ts';
 import type { Collective, CommInfo, Pieces, Reduction, Region } from '../../native/descriptions.ts';
-import { rangeError, typeError } from '../../native/errors.ts';
+import { typeError } from '../../native/errors.ts';
 import { unsupported } from '../../native/failures.ts';
 import * as L from '../../native/layout.ts';
 import { mpi } from '../../native/mpi.ts';
@@ -118,13 +119,9 @@ export class Plan implements Collective {
     }
   }
 
-  /** Refuses a count that MPI's `int` cannot hold. */
+  /** Refuses a count that the library cannot take. */
   limit(count: number): number {
-    if (count <= INT_MAX) return count;
-    throw rangeError(
-      this.call,
-      `${count} elements exceed the limit of ${INT_MAX}; only sends, receives and bcast have none`,
-    );
+    return count <= INT_MAX ? count : largeCount(this.call, count);
   }
 }
 
@@ -133,6 +130,10 @@ function ownerOptions({ call, kind }: Plan, options: Nonblocking | undefined): N
   return options !== undefined && (kind === L.BARRIER || kind === L.BCAST)
     ? checkedOptions(call, options, REQUEST)
     : options;
+}
+
+function largeCount(call: string, count: number): number {
+  return withinLimit(call, count, (limit) => `${count} elements exceed the limit of ${limit}`);
 }
 
 function resultOf<T>(plan: Plan): T {

@@ -1,9 +1,10 @@
 import { INT_MIN, integer, integers, withLength } from '../../data/arguments.ts';
 import { printAs } from '../../data/printing.ts';
 import { type INTERNAL, refuseConstruction } from '../../data/resource.ts';
+import { orOwnGrid } from '../../faults/communicators.ts';
 import type { CommInfo } from '../../native/descriptions.ts';
 import { rangeError } from '../../native/errors.ts';
-import { PROC_NULL, SELF_HANDLE } from '../../native/layout.ts';
+import { PROC_NULL } from '../../native/layout.ts';
 import { commFields, use } from '../base.ts';
 import { makeComm, registerClass } from '../wrap.ts';
 import { flagsOf } from './create.ts';
@@ -95,11 +96,7 @@ export class CartesianCommunicator extends TopologyCommunicator {
   sub(keep: readonly boolean[]): CartesianCommunicator {
     const comm = use('sub', this);
     const flags = flagsOf('sub', 'keep', keep, this.dims.length);
-    return makeComm('sub', comm, (addon) => {
-      const handle = addon.cartSub(comm.handle, flags);
-      // With no dimension kept, each rank is a grid of its own, but a library may give one only to rank 0.
-      return handle === undefined && !flags.includes(1) ? addon.cartCreate(SELF_HANDLE, [], [], false) : handle;
-    });
+    return makeComm('sub', comm, (addon) => orOwnGrid(addon.cartSub(comm.handle, flags), flags));
   }
 }
 

@@ -133,6 +133,13 @@ describe('corners of the standard', () => {
     expect([dimsCreate(1, []), world.graph({ neighbors: [] })]).to.eql([[], undefined]);
   });
 
+  it('some ranks of a grid make a communicator that has no topology', () => {
+    const grid = kept(world.cartesian({ dims: [0] }));
+    const group = kept(kept(grid.group()).incl([0]));
+    const made = [grid.create(group), grid.createGroup(group)].map(kept);
+    expect(made.map((comm) => comm?.constructor.name)).to.eql(Array(2).fill(rank === 0 ? 'Communicator' : undefined));
+  });
+
   it('a rank with no edges one way need give no weights for them', () => {
     const last = size - 1;
     const edges = { sources: rank === last ? [0] : [], destinations: rank === 0 ? [last] : [] };

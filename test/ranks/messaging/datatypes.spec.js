@@ -128,7 +128,7 @@ describe('Datatype', () => {
 
   it('refuses arguments that describe nothing, or too much', () => {
     outOfRange(() => Datatype.contiguous(-1, int32), /"count" must be an integer from 0/);
-    outOfRange(() => Datatype.contiguous(2 ** 31, int32), /to 2147483647, but got 2147483648/);
+    outOfRange(() => Datatype.contiguous(2 ** 51, int32), /to \d+, but got 2251799813685248/);
     outOfRange(() => Datatype.vector(2, 1.5, 2, int32), /"blockLength"/);
     outOfRange(() => Datatype.vector(2 ** 30, 1, 2 ** 40, int32), /more than the limit/);
     outOfRange(() => Datatype.indexed([1], [0, 1], int32), /"blockLengths" must have 2 entries/);

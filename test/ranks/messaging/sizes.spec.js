@@ -103,7 +103,8 @@ for (const [form, nameOf] of Object.entries(FORMS)) {
       overlapping(call('alltoallw', parts(ints(size)), { into: new Array(size).fill(ints(1)) }), /part 1 of "into"/);
     });
 
-    it('refuse a count beyond 2³¹ - 1, and state the limit', () =>
+    it('refuse a count beyond 2³¹ - 1 without large counts, and state the limit', function () {
+      if (init().features.largeCount) this.skip();
       withOwned((own) => {
         // Items that all lie in the same byte.
         const many = view(new Int8Array(1), own(Datatype.int8.resized(0, 0)), { count: 3 * 2 ** 32 });
@@ -117,7 +118,8 @@ for (const [form, nameOf] of Object.entries(FORMS)) {
         }
         outOfRange(() => partition(many, [2 ** 31 - 1, 1]), /limit of 2147483647/);
         outOfRange(() => world.pack(many), /limited to 2147483647/);
-      }));
+      });
+    });
 
     it('refuse a datatype with a negative extent', () =>
       withOwned((own) => {

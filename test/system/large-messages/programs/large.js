@@ -1,6 +1,6 @@
 // Two ranks move more elements than a C int can count. Each holds one array of a little over 2 GiB.
 import assert from 'node:assert/strict';
-import { init, partition, PROC_NULL } from 'tsmpi';
+import { init, PROC_NULL } from 'tsmpi';
 
 const { world, libraryVersion } = init();
 const LENGTH = 2 ** 31 + 4099;
@@ -37,18 +37,8 @@ if (libraryVersion.includes('MPICH')) assert.throws(ibcast, { name: 'RangeError'
 else await check('ibcast', ibcast);
 await check('recv of unknown length', () => (sender ? world.send(data, 1) : world.recv(Int8Array, 0)));
 
-const half = data.subarray(0, 2 ** 30 + 1);
-for (const call of [
-  () => world.sendrecv(data, PROC_NULL, new Int8Array(0), PROC_NULL),
-  () => world.allreduce(data, 'max', { into: data }),
-  () => world.reduce(data, 'max', 0),
-  () => world.gather(half, 0),
-  () => world.allgather(half),
-  () => world.alltoall(data.subarray(1)),
-  () => partition(data, [half.length, half.length]),
-  () => world.ragged.allgather(half),
-  () => world.pack(data),
-]) {
-  assert.throws(call, { name: 'RangeError', message: /2147483647/ }, String(call));
-}
-if (!sender) console.log('refusals');
+await check('sendrecv', () =>
+  sender
+    ? void world.sendrecv(data, 1, new Int8Array(0), PROC_NULL)
+    : world.sendrecv(new Int8Array(0), PROC_NULL, data, 0),
+);

@@ -1,0 +1,19 @@
+// Ways around faults in making communicators. Each takes the handle that the library gave, and gives the one to use.
+import { addon } from '../native/addon.ts';
+import { SELF_HANDLE } from '../native/layout.ts';
+import { avoiding } from './in-force.ts';
+
+/** "empty-subgrid": where no dimension is kept, each rank is a grid of its own, but only rank 0 is given one. */
+export function orOwnGrid(handle: number | undefined, keep: readonly number[]): number | undefined {
+  if (handle !== undefined || keep.includes(1) || !avoiding('empty-subgrid')) return handle;
+  return addon.cartCreate(SELF_HANDLE, [], [], false);
+}
+
+/** "inherited-topology": some ranks of a grid get a copy of its shape, which files then trust. A split has none. */
+export function withoutTopology(handle: number | undefined): number | undefined {
+  if (handle === undefined || !avoiding('inherited-topology') || addon.commTopology(handle) === undefined)
+    return handle;
+  const plain = addon.commSplit(handle, 0, 0);
+  if (plain !== undefined) addon.commFree(handle);
+  return plain;
+}
