@@ -9,9 +9,9 @@ import { type CommInfo, describe, type OtherCall, type Transfer } from '../nativ
 import { rangeError, stateError } from '../native/errors.ts';
 import { unsupported } from '../native/failures.ts';
 import { enter } from '../native/gate.ts';
-import { NO_HANDLE, RECEIVE, SEND_STANDARD } from '../native/layout.ts';
+import { ANY_TAG, NO_HANDLE, PERSISTENT, PROC_NULL, RECEIVE, SEND_STANDARD } from '../native/layout.ts';
 import { local } from '../native/mpi.ts';
-import { callPartitionedInit } from '../native/transfer.ts';
+import { callPartitionedInit, callReceive, callSend } from '../native/transfer.ts';
 import { persistentFields, PersistentRequest } from '../request/persistent.ts';
 import { taskOf } from '../request/request.ts';
 import type { Nonblocking } from '../request/start.ts';
@@ -19,6 +19,13 @@ import type { Task } from '../request/task.ts';
 import { sendTagOf, type Tagged } from './envelope.ts';
 import { TAGGED_REQUEST } from './options.ts';
 import type { Received } from './receive.ts';
+
+/** Nothing travels to or from PROC_NULL, so a plain persistent request serves, and MPI is told of no partition. */
+function initPlainly(transfer: Transfer): void {
+  (transfer.kind === RECEIVE ? callReceive : callSend)(transfer, PERSISTENT);
+}
+
+const reachesNobody = ({ what }: Task): boolean => what.family === 'other' && what.peer === PROC_NULL;
 
 /** A persistent request whose buffer is split evenly into partitions. */
 export class PartitionedRequest<T> extends PersistentRequest<T> {
@@ -41,7 +48,7 @@ export class PartitionedRequest<T> extends PersistentRequest<T> {
       what,
       options,
       () => result,
-      () => callPartitionedInit(transfer, partitions),
+      () => (peer === PROC_NULL ? initPlainly(transfer) : callPartitionedInit(transfer, partitions)),
     );
     this.#partitions = partitions;
   }
@@ -77,6 +84,7 @@ export class PartitionedSend extends PartitionedRequest<void> {
         : integers('ready', 'partitions', partitions, 0, last);
     enter('ready');
     const round = taskOf(this)!;
+    if (reachesNobody(round)) return;
     if (!round.active) throw stateError('ready', 'no round is under way; call start() first');
     if (round !== this.#round) [this.#round, this.#ready] = [round, new Set()];
     for (const partition of listed) {
@@ -91,7 +99,7 @@ export class PartitionedSend extends PartitionedRequest<void> {
   override wait(): void {
     const round = taskOf(this)!;
     const missing = lastOf(this) + 1 - (round === this.#round ? this.#ready.size : 0);
-    if (!round.done && missing > 0)
+    if (!round.done && missing > 0 && !reachesNobody(round))
       throw stateError('wait', `${missing} of the partitions are not marked with ready()`);
     super.wait();
   }
@@ -111,7 +119,11 @@ export class PartitionedReceive<T> extends PartitionedRequest<Received<T>> {
     integer('arrived', 'partition', partition, 0, lastOf(this));
     enter('arrived');
     const round = taskOf(this)!;
-    return !round.active || local('arrived', (addon) => addon.partitionArrived(round.slot, partition));
+    return (
+      !round.active ||
+      reachesNobody(round) ||
+      local('arrived', (addon) => addon.partitionArrived(round.slot, partition))
+    );
   }
 }
 
@@ -133,10 +145,10 @@ function describePartitioned(
   const receives = call === 'precvInit';
   const tag = sendTagOf(call, checkedOptions(call, options, TAGGED_REQUEST).tag);
   const region = regionOf(call, receives ? 'into' : 'data', data);
-  if (region.count % integer(call, 'partitions', partitions, 1) !== 0 || bytesIn(region) === 0) {
-    throw rangeError(call, `${region.count} elements do not split evenly into ${partitions} partitions that hold data`);
+  if (region.count % integer(call, 'partitions', partitions, 1) !== 0) {
+    throw rangeError(call, `${region.count} elements do not split evenly into ${partitions} partitions`);
   }
-  integer(call, receives ? 'source' : 'dest', peer, 0, comm.peers - 1);
+  if (peer !== PROC_NULL) integer(call, receives ? 'source' : 'dest', peer, 0, comm.peers - 1);
   return {
     family: 'transfer',
     call,
@@ -171,6 +183,8 @@ export function precvInit<T>(
   options: (Tagged & Nonblocking) | undefined,
 ): PartitionedReceive<T> {
   const transfer = describePartitioned('precvInit', comm, into, partitions, source, options);
-  const result = { data: into, source, tag: transfer.tag, count: transfer.region.count };
+  const envelope =
+    source === PROC_NULL ? { tag: ANY_TAG, count: 0 } : { tag: transfer.tag, count: transfer.region.count };
+  const result = { data: into, source, ...envelope };
   return new PartitionedReceive(INTERNAL, transfer, partitions, options, result);
 }

@@ -118,6 +118,23 @@ describe('corners of the standard', () => {
     expect(init().detachBuffer()).to.equal(1024);
   });
 
+  it('a partitioned transfer may be empty, or go to PROC_NULL', function () {
+    if (!init().features.partitioned) this.skip();
+    for (const [length, dest, source] of [
+      [0, next, previous],
+      [4, PROC_NULL, PROC_NULL],
+    ]) {
+      const receiving = kept(world.precvInit(new Int32Array(length), 2, source));
+      const sending = kept(world.psendInit(new Int32Array(length), 2, dest));
+      for (let round = 0; round < 2; round++) {
+        receiving.start();
+        sending.start().ready([0, 1]);
+        expect(waitAll([receiving, sending])[0]).to.include({ source, count: 0 });
+        expect(receiving.arrived(1)).to.equal(true);
+      }
+    }
+  });
+
   it('a grid may have no dimensions, and a graph no nodes', () => {
     const point = kept(world.cartesian({ dims: [] }));
     expect(point && [point.size, point.dims, point.rankOf([]), point.coordsOf(0)]).to.eql(

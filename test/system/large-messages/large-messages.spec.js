@@ -9,11 +9,21 @@ const plainBuilds = readdirSync(builds).filter(
   (name) => existsSync(recordOf(name)) && !JSON.parse(readFileSync(recordOf(name), 'utf8')).preload,
 );
 
+// One of each way of passing counts. The argument '.*' runs all, which takes many minutes.
+const SAMPLE = [
+  'reduceLocal with an Op',
+  'pack',
+  'put',
+  'blocking gather alone',
+  'nonblocking gatherv',
+  'persistent alltoallw',
+];
+
 describe('messages of more than 2³¹ elements', function () {
   this.timeout(660_000);
 
   for (const name of plainBuilds) {
-    it(`arrive whole in sends, receives and broadcasts, and are refused elsewhere, under ${name}`, async () => {
+    it(`arrive whole in sends, receives and broadcasts, under ${name}`, async () => {
       const job = await launch(new URL('programs/large.js', import.meta.url), {
         ranks: 2,
         env: { TSMPI_MPI: name, ...HUGE_PAGES },
@@ -25,8 +35,20 @@ describe('messages of more than 2³¹ elements', function () {
         'isend and irecv',
         'bcast',
         'recv of unknown length',
-        'refusals',
+        'sendrecv',
       ]);
+    });
+
+    it(`arrive whole in the other calls with large counts, and are refused without, under ${name}`, async () => {
+      const job = await launch(new URL('programs/large-counts.js', import.meta.url), {
+        ranks: 2,
+        args: SAMPLE,
+        env: { TSMPI_MPI: name, ...HUGE_PAGES },
+        timeoutMs: 600_000,
+      });
+      expect(job.code, job.ranks.map(({ stderr }) => stderr).join('') + job.launcherOutput).to.equal(0);
+      const lines = job.ranks[1].stdout.trim().split('\n');
+      expect(lines).to.have.members(lines[0] === 'refused' ? ['refused'] : SAMPLE);
     });
   }
 });

@@ -65,7 +65,7 @@ describe('the table of MPI functions', () => {
       const { names, major } = declaredIn(header);
       expect(names.size).to.be.above(350);
       expect([...names].filter((each) => !mapped.includes(each) && !isAbsent(each))).to.deep.equal([]);
-      const needsMpi4 = (each) => /^MPI_P(send|recv|ready|arrived)|(?<![sS]end|Recv)_init$/.test(each);
+      const needsMpi4 = (each) => /^MPI_P(send|recv|ready|arrived)|idup_with_info|(?<![sS]end|Recv)_init$/.test(each);
       expect(mapped.filter((each) => !names.has(each) && (major >= 4 || !needsMpi4(each)))).to.deep.equal([]);
     });
   }
