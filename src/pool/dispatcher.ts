@@ -85,6 +85,7 @@ export class Dispatcher {
     if (this.stranded.size > 0) this.watchForDeadlock();
   }
 
+  /** Starts, drops or parks one job, and says whether there was one. */
   private assignOne(): boolean {
     const { idle, retries, first } = this;
     for (let at = idle.length - 1; at >= 0 && retries.size > 0; at--) {
@@ -119,7 +120,10 @@ export class Dispatcher {
   }
 
   private startAt(at: number, job: Job): true {
-    if (!job.wanted()) return (job.dropped(), true);
+    if (!job.wanted()) {
+      job.dropped();
+      return true;
+    }
     const rank = at === this.idle.length - 1 ? this.idle.pop()! : this.idle.splice(at, 1)[0];
     job.attempts++;
     this.busy.set(rank, job);
@@ -173,6 +177,7 @@ export class Dispatcher {
       return job.succeeded(bytes);
     }
     if (job.attempts > job.terms.retries) job.failed(new TaskError(bytes, job, rank));
+    else if (!job.wanted()) job.dropped();
     else if (job.terms.ranks === undefined) this.retries.add(job, rank);
     else this.unshift(job);
     this.assign();

@@ -35,13 +35,12 @@ function flagsFor(module: URL): string[] {
 export class Child {
   /** Set once it has ended, or been given up. */
   exit: Exit | undefined;
-  /** Whether it ended without reading what it was sent. */
-  unread = false;
   private readonly mark = newJobMark();
   private readonly process: ChildProcess;
   private readonly sockets: Socket[];
   private exited: Exit | undefined;
   private killed = false;
+  private refused = false;
   private tail: Buffer | undefined;
   private graceTimer: NodeJS.Timeout | undefined;
   private waiter: ((message: Message | undefined) => void) | undefined;
@@ -66,7 +65,7 @@ export class Child {
     this.sockets = (this.process.stdio ?? []) as unknown as Socket[];
     // A write to a child that has died fails, and its exit tells more.
     for (const socket of this.sockets) socket?.on('error', () => {}).unref();
-    this.sockets[CHANNEL]?.on('error', () => (this.unread = !this.killed));
+    this.sockets[CHANNEL]?.on('error', () => (this.refused = true));
     this.process.stdout?.on('data', (bytes) => this.relay(bytes, process.stdout));
     this.process.stderr?.on('data', (bytes) => this.relay(bytes, process.stderr));
     if (this.sockets[CHANNEL])
@@ -75,6 +74,11 @@ export class Child {
 
   get alive(): boolean {
     return !this.killed && !this.exited && !this.exit;
+  }
+
+  /** Whether it ended by itself, without reading what it was sent. */
+  get unread(): boolean {
+    return this.refused && !this.killed;
   }
 
   /** The end of what it has written since it got its latest task. */
@@ -106,8 +110,9 @@ export class Child {
   }
 
   kill(): void {
-    if (!this.alive || this.process.pid === undefined) return;
+    const { alive } = this;
     this.killed = true;
+    if (!alive || this.process.pid === undefined) return;
     killFamily(this.process.pid, this.mark);
     this.endSoon();
   }
