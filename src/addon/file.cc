@@ -1,8 +1,9 @@
-// Parallel I/O. MPI-3.1 §13. Every buffer here is plain bytes and every view counts bytes, because the libraries
+// Parallel I/O. MPI-3.1 §13. Every buffer and every view here is made of plain bytes, because the libraries
 // misreport and mishandle other datatypes. Each call leaves the system's errno in LENGTH: libraries drop the cause of a
 // failure, and sometimes the failure.
 #include <cerrno>
 #include <climits>
+#include <mutex>
 
 #include "operation.h"
 #include "values.h"
@@ -13,6 +14,8 @@ namespace {
 // Closing is collective, so nothing closes it unasked.
 struct File {
   MPI_File handle = MPI_FILE_NULL;
+  // The bytes in the etype of its view.
+  MPI_Offset grain = 1;
 };
 
 Table<File>& files(Context& context) { return context.extension<Table<File>>(); }
@@ -26,12 +29,29 @@ int noteErrno(Context& context, Call call) {
   return code;
 }
 
-// (comm, name as bytes that end in NUL, readable, writable, info)
+// A copy of MPI_COMM_SELF, which is shared by the threads of a process. They must not make collective calls on it at
+// once.
+Napi::Value commOfOwnRank(Context& context, const Arguments&) {
+  static std::mutex threads;
+  const std::lock_guard alone(threads);
+  MPI_Comm made;
+  check(MPI_Comm_dup(MPI_COMM_SELF, &made));
+  return adoptComm(context, made);
+}
+
+// From bits for reading, writing, creating, doing so exclusively, and deleting on close.
+int toMode(int bits) {
+  const int access = !(bits & 2) ? MPI_MODE_RDONLY : bits & 1 ? MPI_MODE_RDWR : MPI_MODE_WRONLY;
+  return access | (bits & 4 ? MPI_MODE_CREATE : 0) | (bits & 8 ? MPI_MODE_EXCL : 0) |
+         (bits & 16 ? MPI_MODE_DELETE_ON_CLOSE : 0);
+}
+
+// (comm, name as bytes that end in NUL, mode, info)
 Napi::Value fileOpen(Context& context, const Arguments& a) {
   const Bytes name = bytesOf(context.env, a[1]);
   if (name.length == 0 || name.data[name.length - 1] != '\0') fail(REFUSED_BOUNDS);
-  const int mode = !toBool(a[3]) ? MPI_MODE_RDONLY : toBool(a[2]) ? MPI_MODE_RDWR : MPI_MODE_WRONLY;
-  const auto info = toInfo(a[4]);
+  const int mode = toMode(toInt(a[2]));
+  const auto info = toInfo(a[3]);
   const MPI_Comm comm = commOf(context, a[0]);
   const auto file = std::make_shared<File>();
   check(noteErrno(context, [&] { return MPI_File_open(comm, name.data, mode, info->handle, &file->handle); }));
@@ -53,6 +73,12 @@ Napi::Value fileSize(Context& context, const Arguments& a) {
 // (file, size)
 Napi::Value fileResize(Context& context, const Arguments& a) {
   check(noteErrno(context, [&] { return MPI_File_set_size(fileOf(context, a[0]), toInt64(a[1])); }));
+  return {};
+}
+
+// (file, size)
+Napi::Value filePreallocate(Context& context, const Arguments& a) {
+  check(noteErrno(context, [&] { return MPI_File_preallocate(fileOf(context, a[0]), toInt64(a[1])); }));
   return {};
 }
 
@@ -106,60 +132,100 @@ std::unique_ptr<Type> tileOf(const Bytes& blocks, MPI_Aint extent) {
   return std::make_unique<Type>(made, true);
 }
 
-// (file, displacement, blocks or undefined for a view without gaps, extent, info)
+// `length` bytes in a row, which may be more than an int can count.
+std::unique_ptr<Type> rowOf(MPI_Offset length) {
+  if (length == 1) return std::make_unique<Type>(MPI_BYTE, false);
+  double block[] = {0, static_cast<double>(length)};
+  return tileOf({reinterpret_cast<char*>(block), sizeof block}, length);
+}
+
+// (file, displacement, bytes in the etype, blocks or undefined for a view without gaps, extent, info)
 Napi::Value fileSetView(Context& context, const Arguments& a) {
-  const auto info = toInfo(a[4]);
-  const auto tile =
-      a[2].IsUndefined() ? std::make_unique<Type>(MPI_BYTE, false) : tileOf(bytesOf(context.env, a[2]), toInt64(a[3]));
-  check(MPI_File_set_view(fileOf(context, a[0]), toInt64(a[1]), MPI_BYTE, tile->handle, "native", info->handle));
+  File& file = files(context)[toInt(a[0])];
+  const auto info = toInfo(a[5]);
+  const MPI_Offset grain = toInt64(a[2]);
+  const auto etype = rowOf(grain);
+  const auto tile = a[3].IsUndefined() ? rowOf(grain) : tileOf(bytesOf(context.env, a[3]), toInt64(a[4]));
+  check(MPI_File_set_view(file.handle, toInt64(a[1]), etype->handle, tile->handle, "native", info->handle));
+  file.grain = grain;
   return {};
 }
 
+// In etypes.
 Napi::Value fileSharedPosition(Context& context, const Arguments& a) {
   MPI_Offset position = 0;
   check(MPI_File_get_position_shared(fileOf(context, a[0]), &position));
   return number(a, position);
 }
 
-// (file, position)
+// (file, offset in etypes, what it counts from)
 Napi::Value fileSeekShared(Context& context, const Arguments& a) {
-  check(MPI_File_seek_shared(fileOf(context, a[0]), toInt64(a[1]), MPI_SEEK_SET));
+  const std::string from = toString(a[2]);
+  const int whence = from == "start" ? MPI_SEEK_SET : from == "current" ? MPI_SEEK_CUR : MPI_SEEK_END;
+  check(MPI_File_seek_shared(fileOf(context, a[0]), toInt64(a[1]), whence));
   return {};
 }
 
-// The order of the values in KIND.
-enum Kind { kRead, kWrite, kReadAll, kWriteAll, kReadShared, kWriteShared };
+// The order of the values in KIND. Reads are even.
+enum Kind {
+  kRead,
+  kWrite,
+  kReadAtAll,
+  kWriteAtAll,
+  kReadAll,
+  kWriteAll,
+  kReadShared,
+  kWriteShared,
+  kReadOrdered,
+  kWriteOrdered
+};
 
-// DISTANCE is the offset in the view. Only kRead, kWrite and kWriteShared have a nonblocking form.
+// DISTANCE is the offset in the view, in bytes. The ordered kinds and kReadShared have no nonblocking form.
 void fileAccess(Context& context, const napi_value* arguments) {
   const int kind = context.frame[KIND];
   Buffer data = bufferOf(context, arguments[0], FIRST);
-  if (data.count > INT_MAX) fail(MPI_ERR_COUNT);
-  const int count = static_cast<int>(data.count);
-  const auto at = static_cast<MPI_Offset>(context.wide[DISTANCE]);
-  const MPI_File file = files(context)[context.frame[HANDLE]].handle;
+  const File& opened = files(context)[context.frame[HANDLE]];
+  const MPI_File file = opened.handle;
+  const MPI_Offset at = static_cast<MPI_Offset>(context.wide[DISTANCE]) / opened.grain;
   Operation operation(context, context.frame[FORM]);
-  operation.use(data, kind == kRead ? Access::Write : Access::Read);
+  operation.use(data, kind % 2 == 0 ? Access::Write : Access::Read);
   operation.slot.hasStatus = operation.slot.ofFile = true;
+  if (data.count > INT_MAX) {
+    const std::shared_ptr<Type> whole = rowOf(data.count);
+    operation.keep(whole);
+    data.type = whole->handle;
+    data.count = 1;
+  }
+  const int count = static_cast<int>(data.count);
   const bool blocking = operation.form == BLOCKING;
   MPI_Status status{};
+  const auto call = [&](auto now, auto later, auto... where) {
+    return blocking ? now(file, where..., data.address, count, data.type, &status)
+                    : later(file, where..., data.address, count, data.type, operation.request());
+  };
+  if (kind == kReadAll || kind == kWriteAll) check(MPI_File_seek(file, at, MPI_SEEK_SET));
   const int code = noteErrno(context, [&]() -> int {
     switch (kind) {
       case kRead:
-        return blocking ? MPI_File_read_at(file, at, data.address, count, data.type, &status)
-                        : MPI_File_iread_at(file, at, data.address, count, data.type, operation.request());
+        return call(MPI_File_read_at, MPI_File_iread_at, at);
       case kWrite:
-        return blocking ? MPI_File_write_at(file, at, data.address, count, data.type, &status)
-                        : MPI_File_iwrite_at(file, at, data.address, count, data.type, operation.request());
-      case kWriteShared:
-        return blocking ? MPI_File_write_shared(file, data.address, count, data.type, &status)
-                        : MPI_File_iwrite_shared(file, data.address, count, data.type, operation.request());
+        return call(MPI_File_write_at, MPI_File_iwrite_at, at);
+      case kReadAtAll:
+        return call(MPI_File_read_at_all, MPI_File_iread_at_all, at);
+      case kWriteAtAll:
+        return call(MPI_File_write_at_all, MPI_File_iwrite_at_all, at);
       case kReadAll:
-        return MPI_File_read_at_all(file, at, data.address, count, data.type, &status);
+        return call(MPI_File_read_all, MPI_File_iread_all);
       case kWriteAll:
-        return MPI_File_write_at_all(file, at, data.address, count, data.type, &status);
+        return call(MPI_File_write_all, MPI_File_iwrite_all);
       case kReadShared:
         return MPI_File_read_shared(file, data.address, count, data.type, &status);
+      case kWriteShared:
+        return call(MPI_File_write_shared, MPI_File_iwrite_shared);
+      case kReadOrdered:
+        return MPI_File_read_ordered(file, data.address, count, data.type, &status);
+      case kWriteOrdered:
+        return MPI_File_write_ordered(file, data.address, count, data.type, &status);
       default:
         return MPI_ERR_ARG;
     }
@@ -168,10 +234,12 @@ void fileAccess(Context& context, const napi_value* arguments) {
   operation.finish(code);
 }
 
-const Chapter chapter{cold<fileOpen>("fileOpen"),
+const Chapter chapter{cold<commOfOwnRank>("commOfOwnRank"),
+                      cold<fileOpen>("fileOpen"),
                       cold<fileClose>("fileClose"),
                       cold<fileSize>("fileSize"),
                       cold<fileResize>("fileResize"),
+                      cold<filePreallocate>("filePreallocate"),
                       cold<fileSync>("fileSync"),
                       cold<fileGetAtomicity>("fileGetAtomicity"),
                       cold<fileSetAtomicity>("fileSetAtomicity"),

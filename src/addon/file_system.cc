@@ -1,6 +1,5 @@
 // What files need from the system and Node does not offer. None of it calls MPI, and a failure gives -errno.
 #include <fcntl.h>
-#include <sys/file.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
@@ -9,6 +8,8 @@
 #include <cerrno>
 #include <cmath>
 #include <limits>
+#include <mutex>
+#include <random>
 
 #include "values.h"
 
@@ -48,36 +49,78 @@ int allocate(int descriptor, [[maybe_unused]] off_t start, off_t end, off_t size
   return result == -EOPNOTSUPP ? resized : result;
 }
 
-// (descriptor, bytes, whether to count them from the end of the file rather than its start). Gives the size before.
-Napi::Value diskAllocate(Context&, const Arguments& a) {
-#ifdef F_OFD_SETLKW
-  constexpr int kSetLock = F_OFD_SETLKW;
-#else
-  constexpr int kSetLock = F_SETLKW;
-#endif
-  const int descriptor = toInt(a[0]);
-  // No data lies at this byte, so the lock excludes only other callers. A file system without locks goes without.
+// Applies fcntl() to the byte that stands for a turn. src/file/turns.ts says why it is this kind of lock.
+int lockTurn(int descriptor, int turn, int command, short& type) {
   struct flock lock {};
-  lock.l_type = F_WRLCK;
-  lock.l_start = std::numeric_limits<off_t>::max() - 1;
+  lock.l_type = type;
+  lock.l_start = std::numeric_limits<off_t>::max() - 1 - turn;
   lock.l_len = 1;
-  uninterrupted([&] { return fcntl(descriptor, kSetLock, &lock); });
+  const int result = uninterrupted([&] { return fcntl(descriptor, command, &lock); });
+  type = lock.l_type;
+  return result;
+}
+
+int setTurn(int descriptor, int turn, int command, short type) { return lockTurn(descriptor, turn, command, type); }
+
+// A descriptor for reading gets only shared locks. Whoever holds one and then finds no other is alone all the same.
+int takeTurn(int descriptor, int turn) {
+  if ((fcntl(descriptor, F_GETFL) & O_ACCMODE) != O_RDONLY) return setTurn(descriptor, turn, F_SETLKW, F_WRLCK);
+  thread_local std::minstd_rand random(std::random_device{}());
+  for (unsigned microseconds = 20;; microseconds = std::min(2 * microseconds, 10000u)) {
+    short other = F_WRLCK;
+    int result = setTurn(descriptor, turn, F_SETLKW, F_RDLCK);
+    if (result == 0) result = lockTurn(descriptor, turn, F_GETLK, other);
+    if (result == 0 && other == F_UNLCK) return 0;
+    setTurn(descriptor, turn, F_SETLK, F_UNLCK);
+    if (result != 0) return result;
+    usleep(random() % microseconds);
+  }
+}
+
+// (descriptor, bytes, whether to count them from the end of the file rather than its start, the turn to do it in or
+// undefined). Gives the size before.
+Napi::Value diskAllocate(Context&, const Arguments& a) {
+  // Its locks do not keep a process's threads apart.
+  static std::mutex threads;
+  const std::lock_guard alone(threads);
+  const int descriptor = toInt(a[0]);
+  const bool locking = !a[3].IsUndefined();
+  int result = locking ? takeTurn(descriptor, toInt(a[3])) : 0;
   struct stat status {};
-  int result = uninterrupted([&] { return fstat(descriptor, &status); });
+  if (result == 0) result = uninterrupted([&] { return fstat(descriptor, &status); });
   const off_t start = toBool(a[2]) ? status.st_size : 0;
   if (result == 0) result = allocate(descriptor, start, start + toInt64(a[1]), status.st_size);
-  lock.l_type = F_UNLCK;
-  fcntl(descriptor, kSetLock, &lock);
+  if (locking) setTurn(descriptor, toInt(a[3]), F_SETLK, F_UNLCK);
   return number(a, result == 0 ? status.st_size : result);
 }
 
-// (descriptor, whether to take the lock or release it)
+// (descriptor, turn, whether to take the lock or release it)
 Napi::Value diskLock(Context&, const Arguments& a) {
-  return number(a, uninterrupted([&] { return flock(toInt(a[0]), toBool(a[1]) ? LOCK_EX : LOCK_UN); }));
+  const int descriptor = toInt(a[0]), turn = toInt(a[1]);
+  return number(a, toBool(a[2]) ? takeTurn(descriptor, turn) : setTurn(descriptor, turn, F_SETLK, F_UNLCK));
 }
 
-const Chapter chapter{anytime<diskRoom>("diskRoom"), anytime<diskAllocate>("diskAllocate"),
-                      anytime<diskLock>("diskLock")};
+// (descriptor). Releases every lock that the process has on the file, whoever took it.
+Napi::Value diskUnlock(Context&, const Arguments& a) {
+  struct flock all {};
+  all.l_type = F_UNLCK;
+  return number(a, uninterrupted([&] { return fcntl(toInt(a[0]), F_SETLK, &all); }));
+}
+
+// (descriptor, whether it is open for reading)
+Napi::Value diskHasLocks(Context&, const Arguments& a) {
+  constexpr int kNobodysTurn = std::numeric_limits<int>::max();
+  const int result = setTurn(toInt(a[0]), kNobodysTurn, F_SETLK, toBool(a[1]) ? F_RDLCK : F_WRLCK);
+  if (result == 0) setTurn(toInt(a[0]), kNobodysTurn, F_SETLK, F_UNLCK);
+  return Napi::Boolean::New(a.Env(), result == 0 || result == -EAGAIN || result == -EACCES);
+}
+
+// (umask). Gives the one before. A Worker cannot set it through Node.
+Napi::Value diskUmask(Context&, const Arguments& a) { return number(a, umask(static_cast<mode_t>(toInt(a[0])))); }
+
+const Chapter chapter{anytime<diskRoom>("diskRoom"),         anytime<diskAllocate>("diskAllocate"),
+                      anytime<diskLock>("diskLock"),         anytime<diskUnlock>("diskUnlock"),
+                      anytime<diskHasLocks>("diskHasLocks"), anytime<diskUmask>("diskUmask")};
 
 }  // namespace
 }  // namespace tsmpi

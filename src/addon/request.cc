@@ -51,9 +51,9 @@ void Requests::freeIdle() {
 void Requests::reap() {
   for (Slot& slot : slots_) {
     int done = 0;
-    if (slot.used && slot.active && (MPI_Test(&slot.request, &done, MPI_STATUS_IGNORE) != MPI_SUCCESS || done)) {
-      slot.active = false;
-    }
+    MPI_Status status;
+    const auto test = slot.ofFile && testsFilesSingly() ? testFileRequest : MPI_Test;
+    if (slot.used && slot.active && (test(&slot.request, &done, &status) != MPI_SUCCESS || done)) slot.active = false;
   }
   freeIdle();
 }
@@ -158,7 +158,7 @@ void complete(Context& context, const napi_value* arguments) {
   }
 
   const int done =
-      (anyOfFile && avoiding.failedFileRequest ? completeSingly : completeListed)(requests, context.frame[KIND], count);
+      (anyOfFile && testsFilesSingly() ? completeSingly : completeListed)(requests, context.frame[KIND], count);
   for (int i = 0; i < done; i++) {
     const int place = requests.finished[i];
     const MPI_Status& status = requests.statuses[i];

@@ -1,5 +1,6 @@
 // Reads and writes at an offset, or at this rank's own pointer. MPI-3.1 §13.4.2 and §13.4.3.
 import { checkedOptions } from '../data/options.ts';
+import { canStart } from '../faults/files.ts';
 import type { OtherCall } from '../native/descriptions.ts';
 import { access, type AccessKind, callAccess } from '../native/file.ts';
 import { defer } from '../native/gate.ts';
@@ -11,17 +12,17 @@ import type { Task } from '../request/task.ts';
 import { agree, onFirstRank } from './agree.ts';
 import { REQUEST_OPTIONS } from './options.ts';
 import { alone, type FileState, jointly } from './state.ts';
-import { claimEnd, type FileStatus, finish, moveAlone, needsCare, place, prepare } from './transfer.ts';
-import { endPastGaps, type Transfer, wideInteger, writeLastByte } from './transfer.ts';
+import { claimEnd, type FileStatus, finish, finishLater, moveAlone, needsCare, place, prepare } from './transfer.ts';
+import { endPastGaps, type Transfer, wideInteger, writeLastItem } from './transfer.ts';
 
 /** In place of an offset: at this rank's pointer, which then moves on. */
 export const OWN_POINTER: unique symbol = Symbol('pointer');
 
-function positionOf(call: string, file: FileState, offset: unknown): number {
+export function positionOf(call: string, file: FileState, offset: unknown): number {
   return offset === OWN_POINTER ? file.position : wideInteger(call, 'offset', offset, 0, file.unit) * file.unit;
 }
 
-function advance(transfer: Transfer, offset: unknown): Transfer {
+export function advance(transfer: Transfer, offset: unknown): Transfer {
   if (offset === OWN_POINTER) transfer.file.position = transfer.position + transfer.bytes.count;
   return transfer;
 }
@@ -51,12 +52,12 @@ function moveTogether(call: string, file: FileState, ready: () => Transfer, offs
     agree(file.comm, call, () => void (status = moveAlone(transfer)));
     return status;
   }
-  if (farthest > 0) agree(file.comm, call, () => void (endPastGaps(transfer) === farthest && writeLastByte(transfer)));
+  if (farthest > 0) agree(file.comm, call, () => void (endPastGaps(transfer) === farthest && writeLastItem(transfer)));
   try {
     const moved = access(
       jointly(call, file, bytes.count),
       file.handle,
-      writing ? 'writeAll' : 'readAll',
+      writing ? 'writeAtAll' : 'readAtAll',
       position,
       bytes,
     );
@@ -142,21 +143,21 @@ export function post(transfer: Transfer, kind: AccessKind, options: Nonblocking)
   const request = startRequest(
     what,
     options,
-    (_, arrival) => finish(transfer, arrival.bytes),
+    (_, arrival) => finishLater(transfer, arrival.bytes),
     () => callAccess(file.handle, kind, NONBLOCKING, position, bytes),
   );
   return track(file, request, writing ? bytes.count : 0);
 }
 
 export function start(transfer: Transfer, offset: unknown, options: Nonblocking): Request<FileStatus> {
-  const { call, writing, bytes, region } = transfer;
+  const { call, writing, region } = transfer;
   // It can refuse the buffer, so it comes before the pointer moves.
   pin(call, region.array);
-  begin(transfer, offset);
-  // Unpacking at completion would call MPI from inside another call, with a datatype that may be freed by then.
+  const { bytes } = begin(transfer, offset);
+  // Unpacking at completion is slower than MPI's own way, which cannot run inside another call.
   const unpacks = !writing && bytes.array !== region.array;
-  if (bytes.count === 0 || unpacks || needsCare(transfer))
+  if (bytes.count === 0 || unpacks || needsCare(transfer) || !canStart(transfer.file.layout))
     return completed(transfer, options, () => moveAlone(transfer));
-  if (endPastGaps(transfer) > 0) writeLastByte(transfer);
+  if (endPastGaps(transfer) > 0) writeLastItem(transfer);
   return post(transfer, writing ? 'write' : 'read', options);
 }

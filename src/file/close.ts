@@ -1,12 +1,13 @@
 // Closing a file. MPI-3.1 §13.2.2.
 import type { OtherCall } from '../native/descriptions.ts';
 import { MpiError } from '../native/errors.ts';
+import { withSystemErrors } from '../native/file-errors.ts';
 import { fileCall } from '../native/file.ts';
 import { beforeFinalize, closureError, currentPhase, defer, enter, isInClosure } from '../native/gate.ts';
 import { WAIT_ALL } from '../native/layout.ts';
 import { mpi } from '../native/mpi.ts';
-import { tryToAgree } from './agree.ts';
-import { type FileState, jointly } from './state.ts';
+import { onFirstRank, tryToAgree } from './agree.ts';
+import { alone, type FileState, jointly, NO_DESCRIPTOR } from './state.ts';
 
 /** In the order of opening, which the ranks of a file have in common. */
 let unclosed: Set<FileState> | undefined;
@@ -23,6 +24,13 @@ export function settle(file: FileState): void {
   for (const task of file.requests) while (task.active) mpi.complete(WAIT_ALL, [task]);
 }
 
+// The libraries' own mode would go by the working directory of now. NFS cannot delete what a rank holds open.
+function deleteClosed(file: FileState): void {
+  const remove = () => process.getBuiltinModule('node:fs').rmSync(file.home, { force: true });
+  file.comm.barrier();
+  onFirstRank(file.comm, 'close', () => withSystemErrors(alone('close', file), remove));
+}
+
 function release(file: FileState): void {
   unclosed!.delete(file);
   file.closed = true;
@@ -30,9 +38,14 @@ function release(file: FileState): void {
     fileCall(jointly('close', file), (addon) => addon.fileClose(file.handle));
   } finally {
     mpi.closed('file', file);
-    file.comm.free();
     const { closeSync } = process.getBuiltinModule('node:fs');
-    for (const held of [file.descriptor, file.shortcut]) if (held !== undefined) closeSync(held);
+    for (const held of [file.descriptor, file.shortcut])
+      if (held !== undefined && held !== NO_DESCRIPTOR) closeSync(held);
+    try {
+      if (file.mode.deleteOnClose && !file.mode.plain) deleteClosed(file);
+    } finally {
+      file.comm.free();
+    }
   }
 }
 
@@ -56,7 +69,7 @@ export function close(file: FileState, disposing: boolean): void {
   if (file.closed && (disposing || !unclosed!.has(file))) return;
   if (isInClosure()) throw closureError('close');
   if (currentPhase() !== 'running') return;
-  const putOff = disposing && file.comm.size > 1;
+  const putOff = disposing && file.ranks > 1;
   if (!disposing) enter('close');
   if (file.closed) return;
   file.closed = true;

@@ -9,9 +9,11 @@ import { fileCall } from '../native/file.ts';
 import { enter } from '../native/gate.ts';
 import { close } from './close.ts';
 import { preallocate, resize, seek, seekShared, setAtomicity, setInfo, setView, sync, type Whence } from './manage.ts';
-import { open, type OpenOptions } from './open.ts';
+import type { OpenOptions } from './mode.ts';
+import { open, type Wish } from './open.ts';
 import { OPEN_OPTIONS } from './options.ts';
 import { type Path, placeOf } from './path.ts';
+import { openPlain } from './plain.ts';
 import { fileStateOf, ReadsAndWrites, useFile } from './reads-and-writes.ts';
 import { sharedPosition } from './shared.ts';
 import { alone, sizeOf } from './state.ts';
@@ -45,14 +47,18 @@ export class File extends ReadsAndWrites implements Disposable {
     });
   }
 
-  /** Opens one file on every rank of `comm`. `flags` mean what they mean to `fs.open`, so 'w' truncates. */
+  /**
+   * Opens one file on every rank of `comm`. `flags` mean what they mean to `fs.open`, so 'w' truncates. 'c' and 'c+'
+   * are MPI's usual mode: they create the file if need be, and keep what it holds.
+   */
   static open(comm: Communicator, path: Path, flags = 'r', options?: OpenOptions): File {
     const call = 'File.open';
-    const state = open(call, comm, () => {
-      const { info, mode } = checkedOptions(call, options, OPEN_OPTIONS);
-      return { place: placeOf(call, path), flags, info, mode };
-    });
-    return new File(INTERNAL, state);
+    function wish(): Wish {
+      const { info, mode, deleteOnClose } = checkedOptions(call, options, OPEN_OPTIONS);
+      return { place: placeOf(call, path), flags, info, mode, deleteOnClose, plain };
+    }
+    const plain = options?.plain;
+    return new File(INTERNAL, plain === true ? openPlain(call, comm, wish()) : open(call, comm, wish));
   }
 
   /** Deletes a file. One rank calls it. */

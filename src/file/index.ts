@@ -1,6 +1,6 @@
 export { File, type FileView } from './file.ts';
 export type { Whence } from './manage.ts';
-export type { OpenOptions } from './open.ts';
+export type { OpenOptions } from './mode.ts';
 export type { Path } from './path.ts';
 export type { FileStatus } from './transfer.ts';
 export { type Block, blockOf } from './npy/block.ts';

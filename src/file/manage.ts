@@ -3,18 +3,20 @@ import { flag, oneOf } from '../data/arguments.ts';
 import { type Datatype, typeOf } from '../data/datatype.ts';
 import { checkedOptions } from '../data/options.ts';
 import type { Info } from '../data/strings.ts';
+import { hintsWithoutLocks, requireNoLocking } from '../faults/files.ts';
 import type { InfoEntries } from '../native/addon.ts';
 import { rangeError, stateError } from '../native/errors.ts';
 import { systemError } from '../native/file-errors.ts';
-import { diskCall, type FileAddon, fileCall, roomOnDisk } from '../native/file.ts';
+import { type FileAddon, fileCall, roomOnDisk } from '../native/file.ts';
 import { agree, agreeOn, differenceError, fingerprint, onFirstRank } from './agree.ts';
 import { settle } from './close.ts';
 import { hintsOf } from './hints.ts';
 import { type Layout, layoutOf } from './layout.ts';
 import { VIEW_OPTIONS } from './options.ts';
 import { requireSharedPointer, setSharedPosition, sharedPosition } from './shared.ts';
-import { alone, type FileState, jointly, requireAccess, sizeOf } from './state.ts';
+import { alone, type FileState, grainOf, jointly, requireAccess, sizeOf } from './state.ts';
 import { wideInteger } from './transfer.ts';
+import { extend } from './turns.ts';
 
 /** What a seek counts from. */
 export type Whence = 'start' | 'current' | 'end';
@@ -38,33 +40,37 @@ export function resize(file: FileState, size: unknown): void {
   change('resize', file, (addon) => addon.fileResize(file.handle, bytes));
 }
 
-// MPI_File_preallocate reads and rewrites the whole file, and Open MPI's does not notice a full disk.
+// MPI_File_preallocate reads and rewrites the whole file, and not every library's notices a full disk.
 export function preallocate(file: FileState, size: unknown): void {
   const call = 'preallocate';
   const bytes = agreedSize(call, file, size);
+  if (file.mode.plain) return change(call, file, (addon) => addon.filePreallocate(file.handle, bytes));
   onFirstRank(file.comm, call, () => {
     const what = alone(call, file);
     // An attempt that is bound to fail would fill the disk for everybody meanwhile.
     const room = roomOnDisk(file.descriptor, bytes);
     if (bytes - sizeOf(call, file) > Math.max(room, 0)) throw systemError(what, room < 0 ? 'EFBIG' : 'ENOSPC');
-    diskCall(what, (addon) => addon.diskAllocate(file.descriptor, bytes, false));
+    extend(call, file, bytes, false);
   });
 }
 
 export function sync(file: FileState, call = 'sync'): void {
   agree(file.comm, call, () => settle(file));
-  if (file.mode.write && !file.device) change(call, file, (addon) => addon.fileSync(file.handle));
+  if (file.mode.plain || (file.mode.write && !file.device)) change(call, file, (addon) => addon.fileSync(file.handle));
 }
 
 export function setAtomicity(file: FileState, given: unknown): void {
   const call = 'setAtomicity';
   const atomic = agreeOn(file.comm, call, '"atomic"', () => flag(call, 'atomic', given));
+  if (atomic && !file.locks) requireNoLocking(alone(call, file), file.handle, 'for atomic mode');
   change(call, file, (addon) => addon.fileSetAtomicity(file.handle, atomic));
 }
 
+const usable = (file: FileState, hints: InfoEntries): InfoEntries => (file.locks ? hints : hintsWithoutLocks(hints));
+
 export function setInfo(file: FileState, info: unknown): void {
   const hints = agreeOn(file.comm, 'setInfo', '"info"', () => hintsOf('setInfo', info));
-  change('setInfo', file, (addon) => addon.fileSetInfo(file.handle, hints));
+  change('setInfo', file, (addon) => addon.fileSetInfo(file.handle, usable(file, hints)));
 }
 
 /** Gives each rank the view that `describe` makes there. */
@@ -81,7 +87,9 @@ export function applyView(
   });
   if (low[0] !== high[0] || low[1] !== high[1]) throw differenceError(call, 'size of "etype", and the same "info"');
   const { layout, unit, hints } = view;
-  change(call, file, (addon) => addon.fileSetView(file.handle, layout.start, layout.blocks, layout.extent, hints));
+  const { start, blocks, extent } = layout;
+  const grain = grainOf({ mode: file.mode, unit });
+  change(call, file, (addon) => addon.fileSetView(file.handle, start, grain, blocks, extent, usable(file, hints)));
   Object.assign(file, { layout, unit, position: 0, sameView: low[2] === high[2] });
 }
 
@@ -130,6 +138,10 @@ export function seekShared(file: FileState, offset: unknown, whence: unknown): n
     requireSharedPointer(call, file);
     return moveOf(call, offset, whence);
   });
+  if (file.mode.plain) {
+    fileCall(jointly(call, file), (addon) => addon.fileSeekShared(file.handle, ...move));
+    return sharedPosition(call, file) / file.unit;
+  }
   const position = onFirstRank(file.comm, call, () => target(call, file, move, () => sharedPosition(call, file)));
   setSharedPosition(call, file, position);
   return position / file.unit;

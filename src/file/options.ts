@@ -2,11 +2,12 @@
 import { optionFamily } from '../data/options.ts';
 import type { Info } from '../data/strings.ts';
 import type { Nonblocking } from '../request/start.ts';
-import type { OpenOptions } from './open.ts';
+import type { OpenOptions } from './mode.ts';
 
 const fileOptions = optionFamily({
   advice: {
-    'amode flag flags create append exclusive truncate readonly': "the flags of File.open say that, as 'r' and 'w' do",
+    'amode flag flags create append exclusive truncate readonly':
+      "the flags of File.open say that, as 'r', 'w' and 'c' do",
     'stripingfactor stripingunit cbnodes cbbuffersize': 'hints go inside { info }',
     datarep: "files always have the representation 'native'",
     'count datatype': 'give a subarray or a view as the buffer',
@@ -14,6 +15,11 @@ const fileOptions = optionFamily({
   },
 });
 
-export const OPEN_OPTIONS = fileOptions<OpenOptions>({ info: ['hints'], mode: ['perm', 'permissions'] });
+export const OPEN_OPTIONS = fileOptions<OpenOptions>({
+  info: ['hints'],
+  mode: ['perm', 'permissions'],
+  deleteOnClose: ['delete', 'temporary', 'unlink'],
+  plain: ['raw', 'mixed', 'interop'],
+});
 export const VIEW_OPTIONS = fileOptions<{ info?: Info }>({ info: ['hints'] });
 export const REQUEST_OPTIONS = fileOptions<Nonblocking>({ scope: [], signal: ['timeout'] });

@@ -1,16 +1,10 @@
 // Paths as a program gives them, and as each MPI library can take them.
-import { avoiding } from '../faults/in-force.ts';
-import { libraryName } from '../native/addon.ts';
 import { kindOf } from '../native/arrays.ts';
 import { rangeError, show, typeError, wrongType } from '../native/errors.ts';
 
 /** A path, as for `node:fs`: a string, a `file:` URL, or the bytes of a name. */
 export type Path = string | URL | Uint8Array;
 
-// These leave room for what the libraries append to name files of their own. Open MPI 4 overruns a buffer otherwise.
-const OPEN_MPI_PATH = 235;
-const OPEN_MPI_NAME = 215;
-const ROMIO_NAME = 230;
 const ANY_PATH = 4000;
 
 const FILE_SYSTEMS: Record<number, string | undefined> = { 0x6969: 'nfs', 0xbd00bd0: 'lustre', 0x47504653: 'gpfs' };
@@ -53,34 +47,29 @@ export function placeOf(call: string, path: unknown): Place {
   return { bytes, folder: bytes.toString('latin1', 0, split), name: bytes.toString('latin1', split), label };
 }
 
-/** Whether the library must reach the file through a descriptor of its folder. Throws if even that is too long. */
-export function needsShortcut(call: string, { bytes, name }: Place): boolean {
-  if (!avoiding('long-path')) return false;
-  if (name.length <= OPEN_MPI_NAME) return bytes.length > OPEN_MPI_PATH;
-  const limit = `${libraryName()} allows ${OPEN_MPI_NAME}`;
-  throw rangeError(call, `the last part of "path" has ${name.length} bytes, but ${limit}`);
+/** The path from the root, which stays good when the working directory changes. */
+export function absolute({ bytes, folder }: Place): Buffer {
+  return folder.startsWith('/') ? bytes : Buffer.concat([Buffer.from(`${process.cwd()}/`), bytes]);
+}
+
+/** The libraries' name for the kind of file system that the file is on, or will be. */
+export function fileSystemOf({ bytes, folder }: Place): string {
+  const fs = process.getBuiltinModule('node:fs');
+  return FILE_SYSTEMS[fs.statfsSync(fs.existsSync(bytes) ? bytes : rawBytes(folder || '.')).type] ?? 'ufs';
+}
+
+/** The path for C, through a descriptor of its folder if there is one. */
+export function plainName({ folder, name }: Place, shortcut: number | undefined): Buffer {
+  return rawBytes(`${shortcut === undefined ? folder : `/proc/self/fd/${shortcut}/`}${name}\0`);
 }
 
 /**
- * The names to offer MPI_File_open, in order. ROMIO takes whatever stands before a colon for the kind of file system,
- * so the first name must not look like one, and the others state it.
+ * The names to offer MPI_File_open, in order. A library may take whatever stands before a colon for the kind of file
+ * system, so the first name must not look like one, and the others state it.
  */
-export function namesForMpi({ bytes, folder, name }: Place, shortcut: number | undefined): Buffer[] {
-  const path = (shortcut === undefined ? folder : `/proc/self/fd/${shortcut}/`) + name;
-  if (!bytes.includes(':')) return [rawBytes(`${path}\0`)];
-  const plain = path.startsWith('/') ? path : `./${path}`;
-  const kind = FILE_SYSTEMS[process.getBuiltinModule('node:fs').statfsSync(bytes).type] ?? 'ufs';
-  return ['', `${kind}:`, 'ufs:'].map((prefix) => rawBytes(`${prefix}${plain}\0`));
-}
-
-/** Why ROMIO could not make the hidden file that holds its shared pointer, if it could not. It would abort the job. */
-export function sharedPointerObstacle({ folder, name }: Place, shortcut: number | undefined): string | undefined {
-  if (name.length > ROMIO_NAME || shortcut !== undefined) return 'the path is too long for that';
-  const fs = process.getBuiltinModule('node:fs');
-  try {
-    fs.accessSync(rawBytes(folder || '.'), fs.constants.W_OK);
-    return undefined;
-  } catch {
-    return 'its folder is not writable';
-  }
+export function namesForMpi(place: Place, shortcut: number | undefined): Buffer[] {
+  const name = plainName(place, shortcut);
+  if (!place.bytes.includes(':')) return [name];
+  const start = place.folder.startsWith('/') || shortcut !== undefined ? '' : './';
+  return ['', `${fileSystemOf(place)}:`, 'ufs:'].map((kind) => Buffer.concat([rawBytes(kind + start), name]));
 }

@@ -5,6 +5,7 @@ import { enter } from '../native/gate.ts';
 import type { Request } from '../request/request.ts';
 import type { Nonblocking } from '../request/start.ts';
 import { move, moveAll, nonblockingOf, OWN_POINTER, start } from './access.ts';
+import { moveAllPlain, moveOrderedPlain, startAllPlain } from './plain.ts';
 import { moveOrdered, moveShared, startShared } from './shared.ts';
 import type { FileState } from './state.ts';
 import { type FileStatus, prepare } from './transfer.ts';
@@ -29,7 +30,19 @@ function startAccess(
   options: Nonblocking | undefined,
 ): Request<FileStatus> {
   const checked = nonblockingOf(call, options);
-  return start(prepare(call, useFile(call, file), writing, data), offset, checked);
+  const transfer = prepare(call, useFile(call, file), writing, data);
+  return (transfer.file.mode.plain && call.endsWith('All') ? startAllPlain : start)(transfer, offset, checked);
+}
+
+function accessAll(call: string, file: unknown, writing: boolean, offset: unknown, data: unknown): FileStatus {
+  const state = useFile(call, file);
+  if (state.mode.plain) return moveAllPlain(prepare(call, state, writing, data), offset);
+  return moveAll(call, state, writing, offset, data);
+}
+
+function accessOrdered(call: string, file: unknown, writing: boolean, data: unknown): FileStatus {
+  const state = useFile(call, file);
+  return (state.mode.plain ? moveOrderedPlain : moveOrdered)(call, state, writing, data);
 }
 
 /** The reads and writes of a {@link File}. MPI-3.1 §13.4. */
@@ -56,7 +69,7 @@ export class ReadsAndWrites {
 
   /** {@link readAt} on every rank together, so that MPI can join their pieces. */
   readAtAll(offset: number | bigint, into: Data): FileStatus {
-    return moveAll('readAtAll', useFile('readAtAll', this), false, offset, into);
+    return accessAll('readAtAll', this, false, offset, into);
   }
 
   /** Starts {@link readAt}. */
@@ -76,7 +89,7 @@ export class ReadsAndWrites {
 
   /** {@link writeAt} on every rank together, so that MPI can join their pieces. All are in the file on return. */
   writeAtAll(offset: number | bigint, data: Data): FileStatus {
-    return moveAll('writeAtAll', useFile('writeAtAll', this), true, offset, data);
+    return accessAll('writeAtAll', this, true, offset, data);
   }
 
   /** Starts {@link writeAt}. */
@@ -96,7 +109,7 @@ export class ReadsAndWrites {
 
   /** {@link read} on every rank together, so that MPI can join their pieces. */
   readAll(into: Data): FileStatus {
-    return moveAll('readAll', useFile('readAll', this), false, OWN_POINTER, into);
+    return accessAll('readAll', this, false, OWN_POINTER, into);
   }
 
   /** Starts {@link read}. */
@@ -116,7 +129,7 @@ export class ReadsAndWrites {
 
   /** {@link write} on every rank together, so that MPI can join their pieces. All are in the file on return. */
   writeAll(data: Data): FileStatus {
-    return moveAll('writeAll', useFile('writeAll', this), true, OWN_POINTER, data);
+    return accessAll('writeAll', this, true, OWN_POINTER, data);
   }
 
   /** Starts {@link write}. */
@@ -142,7 +155,7 @@ export class ReadsAndWrites {
 
   /** {@link readShared} on every rank together, in the order of their ranks. */
   readOrdered(into: Data): FileStatus {
-    return moveOrdered('readOrdered', useFile('readOrdered', this), false, into);
+    return accessOrdered('readOrdered', this, false, into);
   }
 
   /** Writes at the pointer that all ranks share. Calls land one after another, in no fixed order. */
@@ -158,6 +171,6 @@ export class ReadsAndWrites {
 
   /** {@link writeShared} on every rank together, in the order of their ranks. */
   writeOrdered(data: Data): FileStatus {
-    return moveOrdered('writeOrdered', useFile('writeOrdered', this), true, data);
+    return accessOrdered('writeOrdered', this, true, data);
   }
 }

@@ -1,40 +1,36 @@
 // The pointer that all ranks share. MPI-3.1 §13.4.4.
-import { MpiError } from '../native/errors.ts';
-import { access, diskCall, fileCall } from '../native/file.ts';
+import { refusal, requireHiddenFile, requireNoLocking } from '../faults/files.ts';
+import { access, fileCall } from '../native/file.ts';
 import type { Request } from '../request/request.ts';
 import type { Nonblocking } from '../request/start.ts';
 import { completed, move, moveAll, moveInOrder, post, start } from './access.ts';
 import { onFirstRank } from './agree.ts';
-import { sharedPointerObstacle } from './path.ts';
-import { alone, type FileState, jointly } from './state.ts';
-import { CALL_LIMIT, type FileStatus, finish, limitError, needsCare, place, prepare } from './transfer.ts';
-import { endPastGaps, type Transfer, writeLastByte } from './transfer.ts';
+import { alone, type FileState, grainOf, jointly } from './state.ts';
+import { type FileStatus, finish, needsCare, place, prepare } from './transfer.ts';
+import { endPastGaps, type Transfer, writeLastItem } from './transfer.ts';
+import { exclusively } from './turns.ts';
 
 export function requireSharedPointer(call: string, file: FileState): void {
-  const refusal = (why: string) =>
-    new MpiError('MPI_ERR_UNSUPPORTED_OPERATION', `${call} of ${file.place.label}: ${why}`);
-  if (!file.sameView) throw refusal('the shared pointer needs the same view on every rank');
+  const what = alone(call, file);
+  if (!file.sameView) throw refusal(what, 'the shared pointer needs the same view on every rank');
   if (file.canShare) return;
-  const romio = fileCall(alone(call, file), (addon) => addon.fileGetInfo(file.handle)).includes('romio_cb_read');
-  const obstacle = romio ? sharedPointerObstacle(file.place, file.shortcut) : undefined;
-  if (obstacle) throw refusal(`this MPI keeps the shared pointer in a hidden file beside it, but ${obstacle}`);
+  if (!file.locks) requireNoLocking(what, file.handle, 'for the shared pointer');
+  requireHiddenFile(what, file.handle, file.place, file.shortcut);
   file.canShare = true;
 }
 
 /** In bytes of the view. */
 export function sharedPosition(call: string, file: FileState): number {
   requireSharedPointer(call, file);
-  return fileCall(alone(call, file), (addon) => addon.fileSharedPosition(file.handle));
+  return fileCall(alone(call, file), (addon) => addon.fileSharedPosition(file.handle)) * grainOf(file);
 }
 
 export function setSharedPosition(call: string, file: FileState, position: number): void {
-  fileCall(jointly(call, file), (addon) => addon.fileSeekShared(file.handle, position));
+  fileCall(jointly(call, file), (addon) => addon.fileSeekShared(file.handle, position, 'start'));
 }
 
 function prepareShared(call: string, file: FileState, writing: boolean, data: unknown): Transfer {
   const transfer = prepare(call, file, writing, data);
-  const { count } = transfer.bytes;
-  if (count > CALL_LIMIT) throw limitError(call, count, 'an independent access at the shared pointer');
   requireSharedPointer(call, file);
   return transfer;
 }
@@ -48,16 +44,13 @@ function moveByLibrary(transfer: Transfer): FileStatus {
 
 function moveAtPointer(transfer: Transfer): FileStatus {
   const { call, file } = transfer;
-  if (file.layout.blocks === undefined) return moveByLibrary(transfer);
+  // Ranks in other languages would not wait their turn.
+  if (file.layout.blocks === undefined || file.mode.plain) return moveByLibrary(transfer);
   // Through a view with gaps libraries go wrong at the end of the file, so the pointer is held still to find that.
-  const lock = (take: boolean) => diskCall(alone(call, file), (addon) => addon.diskLock(file.descriptor, take));
-  lock(true);
-  try {
-    if (endPastGaps(place(transfer, sharedPosition(call, file))) > 0) writeLastByte(transfer);
+  return exclusively(call, file, () => {
+    if (endPastGaps(place(transfer, sharedPosition(call, file))) > 0) writeLastItem(transfer);
     return moveByLibrary(transfer);
-  } finally {
-    lock(false);
-  }
+  });
 }
 
 export function moveShared(call: string, file: FileState, writing: boolean, data: unknown): FileStatus {
@@ -74,7 +67,7 @@ export function startShared(
 ): Request<FileStatus> {
   if (writing && file.mode.append) return start(prepare(call, file, true, data), 0, options);
   const transfer = prepareShared(call, file, writing, data);
-  // Where a read will land is not known beforehand, and Open MPI never completes one that meets the end of the file.
+  // Where a read will land is not known beforehand, and one that meets the end of the file may never complete.
   const atOnce = !writing || transfer.bytes.count === 0 || file.layout.blocks !== undefined || needsCare(transfer);
   return atOnce ? completed(transfer, options, () => moveAtPointer(transfer)) : post(transfer, 'writeShared', options);
 }

@@ -5,35 +5,39 @@ import type { CommInfo, OtherCall } from '../native/descriptions.ts';
 import { MpiError } from '../native/errors.ts';
 import { fileCall } from '../native/file.ts';
 import type { Task } from '../request/task.ts';
-import type { Layout } from './layout.ts';
+import { type Layout, wholeFile } from './layout.ts';
+import type { Mode } from './mode.ts';
 import type { Place } from './path.ts';
 
-/** What a string of flags asks for. */
-export interface Mode {
-  readonly flags: string;
-  readonly read: boolean;
-  readonly write: boolean;
-  readonly create: boolean;
-  readonly exclusive: boolean;
-  readonly truncate: boolean;
-  readonly append: boolean;
-  readonly synchronous: boolean;
-}
+/** For a plain file that only MPI could open. */
+export const NO_DESCRIPTOR = -1;
 
-export interface FileState {
+/** What is settled when a file is opened. */
+interface Opened {
   readonly handle: number;
   readonly place: Place;
   readonly mode: Mode;
-  /** A private copy of the communicator that opened it. */
+  /** A private copy of the communicator that opened it. That of a plain file holds only this rank. */
   readonly comm: Communicator;
+  /** How many ranks opened it. */
+  readonly ranks: number;
   /** tsmpi's own descriptor of the file, for what MPI cannot tell or do. No data goes through it. */
   readonly descriptor: number;
   /** A descriptor of its folder, if the library reaches the file through one. */
   readonly shortcut: number | undefined;
+  /** Its absolute path. */
+  readonly home: Buffer;
   /** It is a device, and has no size. */
   readonly device: boolean;
-  /** The system lets the library read it, which ROMIO does to write around gaps. */
+  /** The system lets the library read it, which it may do to write around gaps. */
   readonly readable: boolean;
+  /** Its file system has locks. */
+  readonly locks: boolean;
+  /** Which lock its ranks take turns by. */
+  readonly turn: number;
+}
+
+export interface FileState extends Opened {
   /** Nonblocking accesses that MPI still works on, or whose failure the program may not have seen. */
   readonly requests: Set<Task>;
   /** The bytes of the nonblocking writes under way. */
@@ -49,6 +53,16 @@ export interface FileState {
   position: number;
   /** The program may no longer use it. MPI may have yet to close it. */
   closed: boolean;
+}
+
+export function newState(opened: Opened): FileState {
+  const view = { layout: wholeFile(), unit: 1, sameView: true, canShare: false, position: 0 };
+  return { ...opened, ...view, requests: new Set(), bytesInFlight: 0, closed: false };
+}
+
+/** The bytes in MPI's own etype. It is one byte, unless it must match that of ranks in other languages. */
+export function grainOf({ mode, unit }: Pick<FileState, 'mode' | 'unit'>): number {
+  return mode.plain ? unit : 1;
 }
 
 export function commOf(file: FileState): CommInfo {

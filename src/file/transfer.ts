@@ -3,14 +3,17 @@
 import { INT_MAX, integer } from '../data/arguments.ts';
 import { BYTE } from '../data/predefined.ts';
 import { bytesIn, prefixOf, regionOf } from '../data/region.ts';
+import { spoilsGaps, unlockAfterFailure } from '../faults/files.ts';
 import { callPack } from '../native/collective.ts';
 import { describe, type Region } from '../native/descriptions.ts';
 import { MpiError, rangeError, wrongType } from '../native/errors.ts';
 import { systemError, withSystemErrors } from '../native/file-errors.ts';
-import { access, diskCall, roomOnDisk } from '../native/file.ts';
+import { access, roomOnDisk } from '../native/file.ts';
 import { local } from '../native/mpi.ts';
+import { copyAroundGaps } from './gaps.ts';
 import { isUnbroken } from './layout.ts';
-import { alone, commOf, type FileState, requireAccess, sizeOf } from './state.ts';
+import { alone, commOf, type FileState, grainOf, requireAccess, sizeOf } from './state.ts';
+import { extend } from './turns.ts';
 
 /** The result of a read or a write. */
 export interface FileStatus {
@@ -32,7 +35,7 @@ export interface Transfer {
 }
 
 /** The most that one call into MPI moves. Linux moves a little under 2 GiB at a time, and libraries count in `int`. */
-export const CALL_LIMIT = 2 ** 31 - 2 ** 12;
+const CALL_LIMIT = 2 ** 31 - 2 ** 12;
 const SPARE_ROOM = 2 ** 20;
 
 /** An offset or a size, which may come as a bigint. */
@@ -42,12 +45,11 @@ export function wideInteger(call: string, name: string, value: unknown, min = 0,
   return integer(call, name, Number(value), min, Math.floor(Number.MAX_SAFE_INTEGER / unit));
 }
 
-export function limitError(call: string, bytes: number, kind: string): RangeError {
-  return rangeError(call, `the buffer has ${bytes} bytes, but ${kind} is limited to ${CALL_LIMIT}; split it`);
-}
-
-function pack(call: 'pack' | 'unpack', { file, region, bytes }: Transfer, count: number): void {
-  local(call, () => callPack(call, commOf(file), prefixOf(region, count), bytes));
+/** With `completing`, MPI is in the middle of another call, and the datatype may have been freed. */
+function pack(call: 'pack' | 'unpack', { file, region, bytes }: Transfer, count: number, completing = false): void {
+  const items = prefixOf(region, count);
+  if (completing || bytes.count > INT_MAX) copyAroundGaps(call, items, bytes.array);
+  else local(call, () => callPack(call, commOf(file), items, bytes));
 }
 
 export function prepare(call: string, file: FileState, writing: boolean, data: unknown): Transfer {
@@ -64,7 +66,6 @@ export function prepare(call: string, file: FileState, writing: boolean, data: u
   const transfer: Transfer = { call, file, writing, region, bytes, position: 0 };
   if (count === 0 || isUnbroken(region.type, region.count)) return transfer;
 
-  if (count > CALL_LIMIT || region.count > INT_MAX) throw limitError(call, count, 'a view of memory with gaps');
   transfer.bytes = { array: new Uint8Array(count), type: BYTE, count, offset: 0 };
   if (writing) pack('pack', transfer, region.count);
   return transfer;
@@ -94,7 +95,7 @@ export function place(transfer: Transfer, position: number): Transfer {
 
 /** Makes room for `bytes` at the end of the file, where no other writer will put any. Gives their position. */
 export function claimEnd(call: string, file: FileState, bytes: number): number {
-  return file.device ? 0 : diskCall(alone(call, file), (addon) => addon.diskAllocate(file.descriptor, bytes, true));
+  return file.device ? 0 : extend(call, file, bytes, true);
 }
 
 /**
@@ -105,7 +106,7 @@ export function needsCare({ file, writing, bytes, position }: Transfer): boolean
   if (file.device || !file.readable || bytes.count > CALL_LIMIT) return true;
   if (!writing || bytes.count === 0) return false;
   const end = file.layout.end(position, bytes.count);
-  const needed = Math.max(end - file.layout.end(position, 0), (bytes.count + file.bytesInFlight) * file.comm.size);
+  const needed = Math.max(end - file.layout.end(position, 0), (bytes.count + file.bytesInFlight) * file.ranks);
   return file.mode.synchronous || roomOnDisk(file.descriptor, end) < 1.05 * needed + SPARE_ROOM;
 }
 
@@ -118,30 +119,42 @@ export function shortWriteError({ call, file, bytes, position }: Transfer, writt
 }
 
 /** Ends a transfer that moved `moved` bytes. */
-export function finish(transfer: Transfer, moved: number): FileStatus {
+export function finish(transfer: Transfer, moved: number, completing = false): FileStatus {
   const { call, file, writing, region, bytes } = transfer;
   if (writing && moved < bytes.count) throw shortWriteError(transfer, moved);
   if (writing && file.mode.synchronous && !file.device) {
     withSystemErrors(alone(call, file), () => process.getBuiltinModule('node:fs').fsyncSync(file.descriptor));
   }
   const count = moved === 0 ? 0 : wholeBytes(transfer, moved) / region.type.size;
-  if (!writing && count > 0 && bytes.array !== region.array) pack('unpack', transfer, count);
+  if (!writing && count > 0 && bytes.array !== region.array) pack('unpack', transfer, count, completing);
   return { count };
 }
 
-/** Where a write with gaps ends, if that is past the end of the file. Otherwise 0. */
+/** Ends a nonblocking transfer. A library may tell of its failure only by the count. */
+export function finishLater(transfer: Transfer, moved: number): FileStatus {
+  const { call, file, writing, bytes, position } = transfer;
+  if (moved < bytes.count) unlockAfterFailure(file.descriptor);
+  if (!writing && moved < bytes.count && file.layout.end(position, bytes.count) <= sizeOf(call, file)) {
+    const amount = `only ${moved} of ${bytes.count} bytes were read, though the file has them`;
+    throw new MpiError('MPI_ERR_IO', `${describe(alone(call, file))}: ${amount}`);
+  }
+  return finish(transfer, bytes.count === 0 ? 0 : moved, true);
+}
+
+/** Where a write with gaps ends, if the file must first be made that long. Otherwise 0. */
 export function endPastGaps({ call, file, writing, bytes, position }: Transfer): number {
-  if (!writing || bytes.count === 0 || file.layout.blocks === undefined) return 0;
+  if (!writing || bytes.count === 0 || !spoilsGaps(file.layout)) return 0;
   const end = file.layout.end(position, bytes.count);
   return end > sizeOf(call, file) ? end : 0;
 }
 
-/** Lengthens the file ahead of a write. ROMIO fills gaps past the end with whatever its memory held, not with zeros. */
-export function writeLastByte({ call, file, bytes, position }: Transfer): void {
-  const last = bytes.count - 1;
-  access(alone(call, file, 1), file.handle, 'write', position + last, {
+/** Lengthens the file ahead of a write. */
+export function writeLastItem({ call, file, bytes, position }: Transfer): void {
+  const count = grainOf(file);
+  const last = bytes.count - count;
+  access(alone(call, file, count), file.handle, 'write', position + last, {
     ...bytes,
-    count: 1,
+    count,
     offset: bytes.offset + last,
   });
 }
@@ -149,14 +162,15 @@ export function writeLastByte({ call, file, bytes, position }: Transfer): void {
 /** Moves the bytes with blocking, independent calls, for as long as any move. */
 export function moveAlone(transfer: Transfer): FileStatus {
   const { call, file, writing, bytes, position } = transfer;
-  // Open MPI joins the pieces of a view into one write, and does not look at how much of it succeeded.
-  const piecewise = writing && file.layout.blocks !== undefined && needsCare(transfer);
-  if (!piecewise && endPastGaps(transfer) > 0) writeLastByte(transfer);
+  const grain = grainOf(file);
+  // A library may join the pieces of a view into one write, and not look at how much of it succeeded.
+  const piecewise = writing && file.layout.blocks !== undefined && grain === 1 && needsCare(transfer);
+  if (!piecewise && endPastGaps(transfer) > 0) writeLastItem(transfer);
   let done = 0;
-  for (let moved = 1; moved > 0 && done < bytes.count; done += moved) {
+  for (let moved = 1; moved > 0 && done < bytes.count && done % grain === 0; done += moved) {
     const count = Math.min(
       bytes.count - done,
-      CALL_LIMIT,
+      Math.max(CALL_LIMIT - (CALL_LIMIT % grain), grain),
       piecewise ? file.layout.locate(position + done)[1] : Infinity,
     );
     const part: Region = { array: bytes.array, type: BYTE, count, offset: bytes.offset + done };

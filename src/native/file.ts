@@ -1,7 +1,7 @@
 // The addon's file functions, which src/addon/file.cc and file_system.cc document.
 import { addon, type InfoEntries } from './addon.ts';
 import type { TypedArray } from './arrays.ts';
-import type { OtherCall, Region } from './descriptions.ts';
+import type { CommInfo, OtherCall, Region } from './descriptions.ts';
 import { checkStorage, errnoName, systemError } from './file-errors.ts';
 import { frame, putRegion, wide } from './frame.ts';
 import * as L from './layout.ts';
@@ -9,38 +9,67 @@ import { mpi } from './mpi.ts';
 import { pinIfReentrant } from './pin.ts';
 
 export interface FileAddon {
-  fileOpen(comm: number, name: Uint8Array, readable: boolean, writable: boolean, info: InfoEntries): number;
+  commOfOwnRank(): number;
+  fileOpen(comm: number, name: Uint8Array, mode: number, info: InfoEntries): number;
   fileClose(file: number): void;
   fileSize(file: number): number;
   fileResize(file: number, size: number): void;
+  filePreallocate(file: number, size: number): void;
   fileSync(file: number): void;
   fileGetAtomicity(file: number): boolean;
   fileSetAtomicity(file: number, atomic: boolean): void;
   fileGetInfo(file: number): InfoEntries;
   fileSetInfo(file: number, info: InfoEntries): void;
-  fileSetView(file: number, start: number, blocks: Float64Array | undefined, extent: number, info: InfoEntries): void;
+  fileSetView(
+    file: number,
+    start: number,
+    grain: number,
+    blocks: Float64Array | undefined,
+    extent: number,
+    info: InfoEntries,
+  ): void;
   fileSharedPosition(file: number): number;
-  fileSeekShared(file: number, position: number): void;
+  fileSeekShared(file: number, offset: number, from: 'start' | 'current' | 'end'): void;
   fileAccess(data: TypedArray): void;
   diskRoom(descriptor: number, end: number): number;
-  diskAllocate(descriptor: number, bytes: number, atEnd: boolean): number;
-  diskLock(descriptor: number, take: boolean): number;
+  diskAllocate(descriptor: number, bytes: number, atEnd: boolean, turn: number | undefined): number;
+  diskHasLocks(descriptor: number, readable: boolean): boolean;
+  diskLock(descriptor: number, turn: number, take: boolean): number;
+  diskUnlock(descriptor: number): number;
+  diskUmask(umask: number): number;
 }
 
-const files = addon as unknown as FileAddon;
+export const fileAddon = addon as unknown as FileAddon;
 
-// In the order of the addon's Kind.
-const KINDS = ['read', 'write', 'readAll', 'writeAll', 'readShared', 'writeShared'] as const;
+// In the order of the addon's Kind, and of the bits of its mode.
+// prettier-ignore
+const KINDS = [
+  'read', 'write', 'readAtAll', 'writeAtAll', 'readAll', 'writeAll', 'readShared', 'writeShared', 'readOrdered',
+  'writeOrdered',
+] as const;
+const MODES = ['read', 'write', 'create', 'exclusive', 'deleteOnClose'] as const;
 export type AccessKind = (typeof KINDS)[number];
 
 /** One call into the addon. A failure of storage is reported with its cause, even if the library reports success. */
 export function fileCall<T>(what: OtherCall, body: (addon: FileAddon) => T): T {
   return mpi.other(what, () => {
     frame[L.LENGTH] = 0;
-    const result = body(files);
+    const result = body(fileAddon);
     checkStorage(what, frame[L.LENGTH]);
     return result;
   });
+}
+
+/** MPI_File_open. `name` ends in NUL. */
+export function openFile(
+  what: OtherCall,
+  comm: CommInfo,
+  name: Uint8Array,
+  mode: { readonly [Key in (typeof MODES)[number]]?: boolean },
+  info: InfoEntries,
+): number {
+  const bits = MODES.reduce((sum, key, i) => sum + (mode[key] ? 1 << i : 0), 0);
+  return fileCall(what, (addon) => addon.fileOpen(comm.handle, name, bits, info));
 }
 
 /** Enters the addon for a read or a write of `bytes`, at byte `offset` of the view. Gives the count, if it blocks. */
@@ -50,7 +79,7 @@ export function callAccess(file: number, kind: AccessKind, form: number, offset:
   frame[L.KIND] = KINDS.indexOf(kind);
   frame[L.FORM] = form;
   wide[L.DISTANCE] = offset;
-  files.fileAccess(bytes.array);
+  fileAddon.fileAccess(bytes.array);
   return wide[L.STATUS_BYTES];
 }
 
@@ -62,12 +91,12 @@ export function access(what: OtherCall, file: number, kind: AccessKind, offset: 
 
 /** The bytes free for a write that ends at byte `end` of the file. Negative if the file may not be that long. */
 export function roomOnDisk(descriptor: number, end: number): number {
-  return files.diskRoom(descriptor, end);
+  return fileAddon.diskRoom(descriptor, end);
 }
 
 /** One of the addon's calls to the system. */
 export function diskCall(what: OtherCall, body: (addon: FileAddon) => number): number {
-  const result = body(files);
+  const result = body(fileAddon);
   if (result < 0) throw systemError(what, errnoName(-result));
   return result;
 }

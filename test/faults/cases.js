@@ -105,6 +105,18 @@ const CASES = {
     world.barrier();
     if (rank === 0) rmSync(base, { recursive: true });
   },
+  'junk-in-gaps'() {
+    const path = join(tmpdir(), `tsmpi-gaps-${process.pid}`);
+    const file = File.open(self, path, 'w+', { deleteOnClose: true });
+    file.setView(0, uint8, uint8.resized(0, 2));
+    for (const start of [0, 1000, 2000]) file.writeAt(start, new Uint8Array(1000).fill(start / 1000 + 1));
+    file.writeAt(3000, new Uint8Array(9000).fill(4));
+    file.setView(0, uint8);
+    const all = new Uint8Array(file.size);
+    file.readAt(0, all);
+    file.close();
+    assert.ok(all.every((value, i) => i % 2 === 0 || value === 0));
+  },
   'neighbor-order'() {
     const ring = world.split(rank >> 1).cartesian({ dims: [2, 1], periodic: [true, true] });
     const twice = world.distGraphAdjacent({ sources: [previous, previous], destinations: [next, next] });

@@ -14,5 +14,8 @@ export const SHOWN_ELSEWHERE = {
   'local-symbols': 'test/system/install/loading.spec.js',
   'ucx-signals': 'test/jobs/setup/process.spec.js',
   'psm-signals': 'test/jobs/setup/process.spec.js',
-  'failed-file-request': 'test/system/file/faults.spec.js',
+  'failed-file-request': 'test/jobs/file/sites.spec.js',
+  'endless-file-request': 'test/jobs/file/sites.spec.js',
+  'missing-locks': 'test/jobs/file/sites.spec.js',
+  'hidden-pointer': 'test/system/file/faults.spec.js',
 };

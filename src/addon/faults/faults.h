@@ -12,6 +12,7 @@ namespace tsmpi {
   X(selfTruncation, "self-truncation")           \
   X(freedCommunicator, "freed-communicator")     \
   X(failedFileRequest, "failed-file-request")    \
+  X(endlessFileRequest, "endless-file-request")  \
   X(neighborOrder, "neighbor-order")             \
   X(unsignedExtremes, "unsigned-extremes")       \
   X(oneRankMessages, "one-rank-messages")        \
@@ -40,8 +41,9 @@ inline MPI_Op soundOp(MPI_Op op, MPI_Datatype type) {
 // "backward-stride": MPI_Type_create_hvector.
 int soundHvector(int count, int length, MPI_Aint stride, MPI_Datatype type, MPI_Datatype* made);
 
-// "failed-file-request": MPI_Test for a file's request. Until one is complete its error is not set, so it must also be
+// "failed-file-request" and "endless-file-request": a file's request must go through this in place of MPI_Test, and be
 // kept out of calls in which another request can fail.
+inline bool testsFilesSingly() { return avoiding.failedFileRequest || avoiding.endlessFileRequest; }
 int testFileRequest(MPI_Request* request, int* done, MPI_Status* status);
 
 }  // namespace tsmpi

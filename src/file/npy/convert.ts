@@ -1,7 +1,9 @@
 // Brings elements from the order that a file has them in to the order that a program expects.
 import { type Field, itemOf, type RecordLayout } from '../../data/record-layout.ts';
+import { bytesIn, type Data, regionOf } from '../../data/region.ts';
 import { byteLengthOf, bufferOf, byteOffsetOf, type TypedArray } from '../../native/arrays.ts';
 import { show } from '../../native/errors.ts';
+import { copyAroundGaps } from '../gaps.ts';
 import type { Dtype, Swap } from './dtype.ts';
 
 function swapInside(bytes: Uint8Array, start: number, swaps: readonly Swap[]): void {
@@ -93,4 +95,12 @@ export function rearrange(from: Uint8Array, inFile: RecordLayout, to: Uint8Array
     }
   }
   if (from.length > 0) copy(inFile, 0, wanted, 0);
+}
+
+/** Between an array of records and a view of as many. */
+export function copyRecords(call: string, from: Data, to: Data): void {
+  const source = regionOf(call, 'data', from);
+  const packed = new Uint8Array(bytesIn(source));
+  copyAroundGaps('pack', source, packed);
+  copyAroundGaps('unpack', regionOf(call, 'into', to), packed);
 }

@@ -1,5 +1,4 @@
 // The buffer that readNpy fills, and how the file's items get there.
-import type { Communicator } from '../../comm/communicator.ts';
 import { kindOfClass } from '../../data/allocate.ts';
 import { elementTypeOf, sameElements, stores } from '../../data/predefined.ts';
 import { isRecordType, layoutOf, RecordArray, type RecordType } from '../../data/record.ts';
@@ -7,8 +6,9 @@ import { bytesIn, type Data, regionOf } from '../../data/region.ts';
 import type { ArrayConstructor, TypedArray } from '../../native/arrays.ts';
 import { rangeError, typeError } from '../../native/errors.ts';
 import type { TypeInfo } from '../../native/typemap.ts';
+import { copyAroundGaps } from '../gaps.ts';
 import { type Block, requireFit, volume } from './block.ts';
-import { differenceOf, rearrange } from './convert.ts';
+import { copyRecords, differenceOf, rearrange } from './convert.ts';
 import { type Dtype, dtypeOfRecords, isPlain, recordsIn } from './dtype.ts';
 
 const call = 'readNpy';
@@ -19,7 +19,7 @@ export interface Destination {
   /** Takes the block's items as the file lays them out, in C order. */
   readonly items: Data;
   /** Brings them from there to `data`, where that is another place. */
-  deliver?(comm: Communicator): void;
+  deliver?(): void;
 }
 
 /** Room for a block as the file has it. */
@@ -52,7 +52,7 @@ function forNumbers(label: string, into: unknown, dtype: Dtype, block: Block, co
   requireFit(call, 'into', bytesIn(region) / type.size, block);
   if (plain || !converted) return { data, items: data };
   const items = allocate(dtype, block);
-  return { data, items, deliver: (comm) => comm.unpack(new Uint8Array(items.buffer), data) };
+  return { data, items, deliver: () => copyAroundGaps('unpack', region, items) };
 }
 
 function forRecords(label: string, into: unknown, dtype: Dtype, block: Block): Destination {
@@ -76,9 +76,9 @@ function forRecords(label: string, into: unknown, dtype: Dtype, block: Block): D
   // The gaps in a program's own records may hold other data.
   const direct = alike && (records !== into || size === extent);
   const items = direct ? records.array : (allocate(dtype, block) as Uint8Array);
-  function deliver(comm: Communicator): void {
+  function deliver(): void {
     if (!direct) rearrange(items, theirs, records.array, ours);
-    if (data !== records) comm.unpack(comm.pack(records), data);
+    if (data !== records) copyRecords(call, records, data);
   }
   return { data, items, deliver };
 }

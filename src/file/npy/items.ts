@@ -1,10 +1,10 @@
 // What writeNpy takes its data for. An array can often be taken for two things, and all ranks must choose the same.
-import type { Communicator } from '../../comm/communicator.ts';
 import { BOOL, elementTypeOf, predefinedType, stores } from '../../data/predefined.ts';
 import { RecordArray } from '../../data/record.ts';
 import { bytesIn, type Data, regionOf } from '../../data/region.ts';
 import { lengthOf } from '../../native/arrays.ts';
 import { typeError } from '../../native/errors.ts';
+import { copyRecords } from './convert.ts';
 import { type Dtype, dtypeOfElement, dtypeOfRecords, dtypesRead, isPlain, recordsIn } from './dtype.ts';
 
 const call = 'writeNpy';
@@ -44,10 +44,10 @@ export function readingsOf(data: Data, stated: unknown): [meant: Items | undefin
 }
 
 /** The buffer whose bytes go to the file. Those of records include their padding, which MPI would leave out. */
-export function bytesToWrite(comm: Communicator, data: Data, { dtype: { type }, count }: Items): Data {
+export function bytesToWrite(data: Data, { dtype: { type }, count }: Items): Data {
   if (isPlain(type)) return data;
   if (data instanceof RecordArray) return data.array;
   const records = type.array(count);
-  comm.unpack(comm.pack(data), records);
+  copyRecords(call, data, records);
   return records.array;
 }

@@ -10,7 +10,8 @@ import { move, moveAll } from '../access.ts';
 import { agree, fromFirstRank } from '../agree.ts';
 import { close } from '../close.ts';
 import { applyView } from '../manage.ts';
-import { open, type OpenOptions } from '../open.ts';
+import type { OpenOptions } from '../mode.ts';
+import { open } from '../open.ts';
 import { type Path, placeOf } from '../path.ts';
 import { type FileState, sizeOf } from '../state.ts';
 import { type Block, checkedBlock, evenBlock, layoutOfBlock, shapeOf } from './block.ts';
@@ -78,7 +79,7 @@ function readBlock(file: FileState, comm: Communicator, header: Header, options:
       throw rangeError(call, `${file.place.label} shrank as it was read`);
     if (fortran) transpose(raw as TypedArray, items as TypedArray, block.shape, dtype.size);
     swapBytes(items as TypedArray, dtype);
-    deliver?.(file.comm);
+    deliver?.();
   });
   dtypesRead.set(data, dtype);
   return { data, dtype: dtype.name, shape, block };

@@ -10,7 +10,8 @@ import { move, moveAll } from '../access.ts';
 import { agree, agreeOn, onFirstRank } from '../agree.ts';
 import { close } from '../close.ts';
 import { applyView, sync } from '../manage.ts';
-import { open, type OpenOptions } from '../open.ts';
+import type { OpenOptions } from '../mode.ts';
+import { open } from '../open.ts';
 import { type Path, type Place, placeOf, rawBytes } from '../path.ts';
 import { alone } from '../state.ts';
 import { type Block, checkedBlock, evenBlock, layoutOfBlock, requireFit, shapeOf, volume } from './block.ts';
@@ -74,7 +75,7 @@ function plan(...given: Parameters<typeof argumentsOf>) {
     }
     requireFit(call, 'data', items.count, block);
     checkDtype(call, options, dtype.name);
-    planned = { ...targetOf(place), header: formatHeader(call, dtype, shape), bytes: bytesToWrite(comm, data, items) };
+    planned = { ...targetOf(place), header: formatHeader(call, dtype, shape), bytes: bytesToWrite(data, items) };
     return [planned.target.name, shape, dtype.descr];
   });
   return { ...planned, shape, block, itemSize: dtype.size, info: options.info, label: place.label };

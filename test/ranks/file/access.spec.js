@@ -25,18 +25,19 @@ function forms(verb) {
 describe('File reads and writes on one rank', () => {
   const { own } = useScratch();
 
-  it('agree with a model, in every form, through any view and up to the end of the file', () => {
+  function followModel(plain) {
     const piece = fc.record({ gap: fc.nat(3), length: fc.integer({ min: 1, max: 3 }) });
     const step = fc.record({
       write: fc.boolean(),
-      form: fc.nat(10),
+      // At the end of a plain file, the shared pointer does whatever the library makes it do.
+      form: fc.nat(plain ? 7 : 10),
       offset: fc.nat(24),
       count: fc.nat(12),
       strided: fc.boolean(),
     });
     const cases = [fc.nat(5), fc.array(piece, { minLength: 1, maxLength: 3 }), fc.nat(2), fc.nat(40)];
     const path = own();
-    const file = File.open(self, path, 'w+');
+    const file = File.open(self, path, 'c+', { plain });
     const everyOther = int32.resized(0, 8);
 
     function check(displacement, pieces, tail, length, steps) {
@@ -76,7 +77,10 @@ describe('File reads and writes on one rank', () => {
     const property = fc.property(...cases, fc.array(step, { minLength: 4, maxLength: 8 }), check);
     closing(file, () => fc.assert(property, { seed: 100 * size + rank, numRuns: Number(process.env.RUNS ?? 60) }));
     everyOther.free();
-  });
+  }
+
+  it('agree with a model, in every form, through any view and up to the end of the file', () => followModel(false));
+  it('agree with that model in a plain file too', () => followModel(true));
 
   for (const [name, run] of Object.entries(forms('read'))) {
     it(`${name} counts only whole elements at the end of the file`, () => {
@@ -228,4 +232,32 @@ describe('File reads and writes on all ranks', () => {
       expect(file.readAtAll(0, new Int32Array(0))).to.deep.equal({ count: 0 });
     });
   }
+});
+
+describe('a plain File', () => {
+  const { shared } = useScratch();
+
+  it('outlives its communicator, and completes a read whose datatype has been freed', () => {
+    const comm = world.dup();
+    const file = File.open(comm, shared('plain'), 'wx+', { plain: true, deleteOnClose: true });
+    comm.free();
+    file.setView(0, int32);
+    file.writeOrdered(Int32Array.of(rank, -rank));
+    file.sync();
+    const [into, everyOther] = [new Int32Array(4).fill(9), int32.resized(0, 8)];
+    const request = file.ireadAtAll(2 * rank, view(into, everyOther, { count: 2 }));
+    everyOther.free();
+    expect([request.wait().count, ...into]).to.deep.equal([2, rank, 9, 0 - rank, 9]);
+    file.close();
+    world.barrier();
+    expect(fs.existsSync(shared('plain'))).to.equal(false);
+  });
+
+  it('refuses what takes more than MPI_File_open, and names a path that is missing', () => {
+    const open = (flags, options) => () => File.open(world, shared('none'), flags, { plain: true, ...options });
+    failure(open('w+'), 'ERR_INVALID_ARG_VALUE', "cannot truncate; open it with 'c+', and call resize(0)");
+    failure(open('a'), 'ERR_INVALID_ARG_VALUE', 'cannot append');
+    failure(open('c', { mode: 0o600 }), 'ERR_INVALID_ARG_VALUE', 'cannot take "mode"');
+    failure(open('r'), 'MPI_ERR_NO_SUCH_FILE', shared('none'));
+  });
 });

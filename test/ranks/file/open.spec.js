@@ -1,8 +1,9 @@
 import fs from 'node:fs';
 import { pathToFileURL } from 'node:url';
+import { inspect } from 'node:util';
 import { expect } from 'chai';
 import { Datatype, File, MpiError } from 'tsmpi';
-import { closing, failure, range, self, useScratch, world } from './scratch.js';
+import { closing, failure, range, self, useScratch, warningsOf, world } from './scratch.js';
 
 const FLAGS = 'r rs sr r+ rs+ sr+ w wx xw w+ wx+ xw+ a ax xa as sa a+ ax+ xa+ as+ sa+'.split(' ');
 
@@ -51,6 +52,48 @@ describe('File.open', () => {
     File.open(world, shared('once'), 'wx', { mode: 0o600 }).close();
     expect(fs.statSync(shared('once')).mode & 0o777).to.equal(0o600);
     failure(() => File.open(world, shared('once'), 'wx'), 'MPI_ERR_FILE_EXISTS', shared('once'));
+  });
+
+  it("creates with 'c', keeps what is there, and writes at offsets", () => {
+    const path = shared('kept by c');
+    closing(File.open(world, path, 'c'), (file) => file.writeAtAll(2 * world.rank, Buffer.from('ab')));
+    closing(File.open(world, path, 'c+'), (file) => {
+      file.writeAtAll(2 * world.rank, Buffer.from(String(world.rank)));
+      expect(file.readAt(0, Buffer.alloc(99)).count).to.equal(2 * world.size);
+    });
+    expect(fs.readFileSync(path, 'utf8')).to.equal(`${range(world.size).join('b')}b`);
+  });
+
+  it('creates with any permissions, less the umask, and through a link that leads nowhere yet', () => {
+    const before = process.umask(0o027);
+    try {
+      for (const [mode, expected] of [
+        [undefined, 0o640],
+        [0o777, 0o750],
+        [0o400, 0o400],
+      ]) {
+        const [link, path] = [own(), own()];
+        fs.symlinkSync(path, link);
+        closing(File.open(self, link, 'w', { mode }), (file) => file.write(Buffer.of(1)));
+        File.open(self, path, 'r', { mode: 0o644 }).close();
+        expect(fs.statSync(path)).to.include({ mode: 0o100000 | expected, size: 1 });
+      }
+    } finally {
+      expect(process.umask(before)).to.equal(0o027);
+    }
+  });
+
+  it('warns of an unknown option, refuses what is no options object, and prints', () => {
+    const path = own();
+    let file;
+    const warnings = warningsOf(() => (file = File.open(self, path, 'w', { striping_factor: 4 })));
+    expect(warnings.join()).to.include("'striping_factor' is ignored; hints go inside { info }");
+    failure(() => File.open(self, path, 'w', 0o600), 'ERR_INVALID_ARG_TYPE', 'did you mean { mode }?');
+    failure(() => file.iwrite(Buffer.of(1), Buffer.of(2)), 'ERR_INVALID_ARG_TYPE', '"options"');
+    closing(file, () => file.write(Buffer.of(1)));
+    expect(inspect(file, { breakLength: Infinity })).to.equal(
+      `File { path: '${path}', flags: 'w', position: 1, closed: true }`,
+    );
   });
 
   it('appends in rank order collectively, and without overlap independently', () => {
@@ -172,6 +215,17 @@ describe('closing a File', () => {
     file[Symbol.dispose]();
     failure(() => file.write(Buffer.of(1)), 'ERR_MPI_FREED', `the file '${own('closed')}' has been closed`);
     failure(() => file.size, 'ERR_MPI_FREED');
+  });
+
+  it('deletes it if asked to, for every rank, and whatever the working directory is by then', () => {
+    const before = process.cwd();
+    process.chdir(shared(''));
+    const file = File.open(world, 'scratch', 'c+', { deleteOnClose: true });
+    process.chdir(before);
+    file.writeAtAll(world.rank, Buffer.of(1));
+    expect(fs.statSync(shared('scratch')).size).to.equal(world.size);
+    file.close();
+    expect(fs.existsSync(shared('scratch'))).to.equal(false);
   });
 
   it('completes pending requests first', () => {

@@ -30,6 +30,6 @@ for (const mpi of ['openmpi', 'mpich']) {
     it('report a device that takes nothing, and refuse a pipe', () => run('device'));
     it("report the process's limit on the size of a file", () => run('limit'));
     it("give every rank one rank's denied path, and leave the file alone", () => run('denied'));
-    it('move more than 2^31 elements in a call, or state the limit', () => run('huge'));
+    it('move more than 2^31 elements in a call', () => run('huge'));
   });
 }

@@ -127,10 +127,23 @@ const faults = {
         expected,
       );
     }
-    if (rank !== 0) return;
-    const limited = { name: 'RangeError', message: /is limited to 2147479552/ };
-    assert.throws(() => file.writeShared(data), limited);
-    assert.throws(() => file.write(view(data, Datatype.vector(2, 2 ** 30, 2 ** 30 + 1, Datatype.byte))), limited);
+    const own = File.open(self, `huge${rank}`, 'w+', { deleteOnClose: true });
+    const halves = Datatype.vector(2, data.length / 2 - 1, data.length / 2 + 1, Datatype.byte);
+    const forms = [['writeShared', 'readShared', data, data.length]];
+    // No library takes part in packing this much, so once will do.
+    if (process.env.TSMPI_MPI === 'mpich') forms.push(['write', 'read', view(data, halves), 1]);
+    for (const [write, read, buffer, count] of forms) {
+      assert.equal(own[write](buffer).count, count);
+      marks.forEach((at) => (data[at] = 0));
+      own.seek(0);
+      own.seekShared(0);
+      assert.equal(own[read](buffer).count, count);
+      assert.deepEqual(
+        marks.map((at) => data[at]),
+        expected,
+        read,
+      );
+    }
   },
 };
 
