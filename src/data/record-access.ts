@@ -1,7 +1,7 @@
 // Reads and writes whole records: as copies, or through objects that stand for a record in place.
 import { show, typeError, wrongType } from '../native/errors.ts';
 import type { RecordLayout } from './record-layout.ts';
-import { type Access, accessTo, listOf } from './record-values.ts';
+import { type Access, accessTo, listOf, type Memory } from './record-values.ts';
 
 interface Member extends Access {
   readonly name: string;
@@ -13,10 +13,10 @@ export let copyOfReference: (value: object) => object | undefined;
 
 class Reference {
   readonly #access: Access;
-  readonly #memory: DataView;
+  readonly #memory: Memory;
   readonly #start: number;
 
-  constructor(access: Access, memory: DataView, start: number) {
+  constructor(access: Access, memory: Memory, start: number) {
     this.#access = access;
     this.#memory = memory;
     this.#start = start;
@@ -67,7 +67,9 @@ export function accessToRecords({ fields }: RecordLayout): Access {
   const access: Access = {
     read(memory, at, live) {
       if (live) return new Bound(access, memory, at);
-      return Object.fromEntries(members.map(({ name, offset, read }) => [name, read(memory, at + offset, false)]));
+      const copy: Record<string, unknown> = {};
+      for (const { name, offset, read } of members) copy[name] = read(memory, at + offset, false);
+      return copy;
     },
     write(memory, at, given) {
       if (typeof given !== 'object' || given === null || given instanceof Map) {

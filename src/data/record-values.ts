@@ -7,10 +7,30 @@ import { mirror } from './record-mirror.ts';
 
 export const LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
 
+/** The memory of an array of records. */
+export class Memory extends DataView<ArrayBufferLike> {
+  readonly #start = this.byteOffset;
+  readonly #arrays = new Map<ArrayConstructor, TypedArray>();
+
+  /** `count` elements from byte `at`, unless no typed array can start there. A subarray is the quickest to make. */
+  elements(Kind: ArrayConstructor, at: number, count: number): TypedArray | undefined {
+    const width = Kind.BYTES_PER_ELEMENT;
+    if ((this.#start + at) % width !== 0) return undefined;
+    const skipped = at % width;
+    let all = this.#arrays.get(Kind);
+    if (all === undefined) {
+      all = new Kind(this.buffer, this.#start + skipped, Math.floor((this.byteLength - skipped) / width));
+      this.#arrays.set(Kind, all);
+    }
+    const first = (at - skipped) / width;
+    return all.subarray(first, first + count);
+  }
+}
+
 /** How to reach a value that starts at byte `at`. A `live` value goes on reading and writing the memory. */
 export interface Access {
-  read(memory: DataView, at: number, live: boolean): unknown;
-  write(memory: DataView, at: number, value: unknown): void;
+  read(memory: Memory, at: number, live: boolean): unknown;
+  write(memory: Memory, at: number, value: unknown): void;
 }
 
 const isList = (value: unknown): value is ArrayLike<unknown> =>
@@ -31,8 +51,8 @@ export function flatten(name: string, value: unknown, shape: readonly number[]):
 }
 
 interface Cell {
-  get(memory: DataView, at: number): unknown;
-  set(memory: DataView, at: number, value: unknown): void;
+  get(memory: Memory, at: number): unknown;
+  set(memory: Memory, at: number, value: unknown): void;
 }
 
 const HALF: Cell = {
@@ -79,16 +99,21 @@ function numbers(name: string, element: ElementName, shape: readonly number[], b
       ? ['bigint', 'boolean', 'string'].includes(typeof item)
       : typeof item === 'number' || (typeof item !== 'bigint' && !Number.isNaN(Number(item)));
 
-  function direct(memory: DataView, at: number): TypedArray | undefined {
-    const start = memory.byteOffset + at;
-    return !converted && start % width === 0 ? new storage(memory.buffer, start, count) : undefined;
+  const direct = (memory: Memory, at: number) => (converted ? undefined : memory.elements(storage, at, count));
+
+  function indirect(memory: Memory, at: number): TypedArray {
+    const getItem = (i: number): unknown => get(memory, at + i * width);
+    return mirror(Kind, count, getItem, (i, item) => set(memory, at + i * width, item));
   }
 
   return {
     read(memory, at, live) {
-      const getItem = (i: number): unknown => get(memory, at + i * width);
-      const array = direct(memory, at) ?? mirror(Kind, count, getItem, (i, item) => set(memory, at + i * width, item));
-      return live ? array : array.slice();
+      const array = direct(memory, at);
+      if (live) return array ?? indirect(memory, at);
+      if (array !== undefined) return array.slice();
+      const copy: { [index: number]: unknown } = new Kind(count);
+      for (let i = 0; i < count; i++) copy[i] = get(memory, at + i * width);
+      return copy;
     },
     write(memory, at, value) {
       const given = flatten(name, value, shape);
@@ -106,7 +131,7 @@ function numbers(name: string, element: ElementName, shape: readonly number[], b
 
 /** Text that ends at its first NUL, or fills its field. */
 function text(name: string, wide: boolean, length: number): Access {
-  const bytesOf = (memory: DataView, at: number): Buffer =>
+  const bytesOf = (memory: Memory, at: number): Buffer =>
     Buffer.from(memory.buffer, memory.byteOffset + at, wide ? 4 * length : length);
   return {
     read(memory, at) {

@@ -10,7 +10,7 @@ import { accessToRecords } from './record-access.ts';
 import { datatypeOf } from './record-datatype.ts';
 import { type Blueprint, blueprintOf, layOut, type RecordLayout } from './record-layout.ts';
 import type { Fields, RecordInput, RecordOf, RecordOptions } from './record-types.ts';
-import type { Access } from './record-values.ts';
+import { type Access, Memory } from './record-values.ts';
 import { bytesIn, regionOf } from './region.ts';
 import { INTERNAL, refuseConstruction } from './resource.ts';
 import { ALLOCATE, CheckedView, regionOfView } from './view.ts';
@@ -140,7 +140,7 @@ export class RecordType<F extends Fields = Fields> implements Disposable {
 export class RecordArray<R> extends CheckedView<Uint8Array> implements Iterable<R> {
   readonly #type: RecordType;
   readonly #access: Access;
-  #view: DataView | undefined;
+  #view: Memory | undefined;
 
   /** @internal */
   constructor(key: typeof INTERNAL, type: object, bytes: Uint8Array, info: TypeInfo) {
@@ -164,9 +164,10 @@ export class RecordArray<R> extends CheckedView<Uint8Array> implements Iterable<
     return this.#type;
   }
 
-  get #memory(): DataView {
+  get #memory(): Memory {
+    if (this.#view !== undefined) return this.#view;
     const { array } = regionOfView(this)!;
-    return (this.#view ??= new DataView(bufferOf(array), byteOffsetOf(array), this.count * this.#type.byteLength));
+    return (this.#view = new Memory(bufferOf(array), byteOffsetOf(array), this.count * this.#type.byteLength));
   }
 
   /** The number of records. */
