@@ -2,7 +2,7 @@
 import { rangeError, show, typeError, wrongType } from '../native/errors.ts';
 import type { TypeInfo } from '../native/typemap.ts';
 import { flag, INT_MAX, integer, oneOf } from './arguments.ts';
-import { BYTE_LIMIT } from './derived.ts';
+import { BYTE_LIMIT } from './counts.ts';
 import * as P from './predefined.ts';
 import type { RecordOptions } from './record-types.ts';
 

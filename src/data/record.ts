@@ -3,7 +3,7 @@ import { rangeError, wrongType } from '../native/errors.ts';
 import type { TypeInfo } from '../native/typemap.ts';
 import { integer } from './arguments.ts';
 import { type Datatype, typeOf, wrapType } from './datatype.ts';
-import { BYTE_LIMIT } from './derived.ts';
+import { BYTE_LIMIT } from './counts.ts';
 import { checkedOptions, optionFamily } from './options.ts';
 import { printAs } from './printing.ts';
 import { accessToRecords } from './record-access.ts';

@@ -1,7 +1,7 @@
 // Writing a distributed array as one .npy file. It goes to a temporary file, which then takes the place of the old one.
 import type { Communicator } from '../../comm/communicator.ts';
 import { useIntra } from '../../comm/construct.ts';
-import { BYTE_LIMIT } from '../../data/derived.ts';
+import { BYTE_LIMIT } from '../../data/counts.ts';
 import { checkedOptions } from '../../data/options.ts';
 import type { Data } from '../../data/region.ts';
 import { rangeError } from '../../native/errors.ts';
