@@ -6,10 +6,10 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <chrono>
 #include <cmath>
 #include <limits>
 #include <mutex>
-#include <random>
 
 #include "values.h"
 
@@ -65,7 +65,6 @@ int setTurn(int descriptor, int turn, int command, short type) { return lockTurn
 // A descriptor for reading gets only shared locks. Whoever holds one and then finds no other is alone all the same.
 int takeTurn(int descriptor, int turn) {
   if ((fcntl(descriptor, F_GETFL) & O_ACCMODE) != O_RDONLY) return setTurn(descriptor, turn, F_SETLKW, F_WRLCK);
-  thread_local std::minstd_rand random(std::random_device{}());
   for (unsigned microseconds = 20;; microseconds = std::min(2 * microseconds, 10000u)) {
     short other = F_WRLCK;
     int result = setTurn(descriptor, turn, F_SETLKW, F_RDLCK);
@@ -73,7 +72,8 @@ int takeTurn(int descriptor, int turn) {
     if (result == 0 && other == F_UNLCK) return 0;
     setTurn(descriptor, turn, F_SETLK, F_UNLCK);
     if (result != 0) return result;
-    usleep(random() % microseconds);
+    // Two that met must not meet again. The clock is random enough for that.
+    usleep((std::chrono::steady_clock::now().time_since_epoch().count() + getpid()) % microseconds);
   }
 }
 
