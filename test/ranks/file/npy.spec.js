@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import { expect } from 'chai';
 import { blockOf, Datatype, readNpy, record, view, writeNpy } from 'tsmpi';
-import { failure, range, self, useScratch, warningsOf, world } from './scratch.js';
+import { warningsOf } from '../warnings.js';
+import { failure, range, self, useScratch, world } from './scratch.js';
 
 const { rank, size } = world;
 

@@ -3,7 +3,8 @@ import { pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
 import { expect } from 'chai';
 import { Datatype, File, MpiError } from 'tsmpi';
-import { closing, failure, range, self, useScratch, warningsOf, world } from './scratch.js';
+import { warningsOf } from '../warnings.js';
+import { closing, failure, range, self, useScratch, world } from './scratch.js';
 
 const FLAGS = 'r rs sr r+ rs+ sr+ w wx xw w+ wx+ xw+ a ax xa as sa a+ ax+ xa+ as+ sa+'.split(' ');
 

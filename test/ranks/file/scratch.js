@@ -37,19 +37,6 @@ export function failure(body, code, message) {
   return thrown;
 }
 
-/** The messages of the warnings that `body` gives. They are not printed. */
-export function warningsOf(body) {
-  const [listeners, messages] = [process.listeners('warning'), []];
-  process.removeAllListeners('warning').on('warning', ({ message }) => messages.push(message));
-  try {
-    body();
-  } finally {
-    process.removeAllListeners('warning');
-    for (const listener of listeners) process.on('warning', listener);
-  }
-  return messages;
-}
-
 export const range = (length, from = 0) => Array.from({ length }, (_, i) => from + i);
 
 export function closing(file, body) {
