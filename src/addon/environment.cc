@@ -145,8 +145,7 @@ Napi::Value finalize(Context& context, const Arguments& a) {
   const auto unfinished = [](Context* thread) { return thread->requests.anyActive(); };
   const bool leftovers =
       unfinished(&context) || !ended.empty() || std::any_of(workers.begin(), workers.end(), unfinished);
-  if (leftovers && toInt(a[0]) >= 0) escortFinalize(toInt(a[0]));
-  check(MPI_Finalize());
+  check(leftovers && toInt(a[0]) >= 0 ? finalizeEscorted(toInt(a[0])) : MPI_Finalize());
   return {};
 }
 

@@ -10,7 +10,8 @@ const hydraSocket = env.MPI_LOCALNRANKS && pmiSocket(env) && detectLaunch(env) ?
 
 /** "finalize-stall": the socket on which src/addon/faults/escort.h is to stand in for MPI, or -1. */
 export function socketToEscort(): number {
-  return avoiding('finalize-stall') ? hydraSocket : -1;
+  // With this setting the other ranks never come to the barrier.
+  return avoiding('finalize-stall') && !env.MPIR_CVAR_NO_COLLECTIVE_FINALIZE ? hydraSocket : -1;
 }
 
 /**

@@ -89,7 +89,8 @@ const openMpi5: Dialect = {
   countsRanksFrom: ['host file', 'allocation'],
   hostsFlag: '--host',
   hostFileFlags: (hosts, file) => ['--hostfile', file(openMpiLines(hosts))],
-  always: none,
+  // Left to gather whole lines, it joins the pieces of different streams, and drops a last one that has no newline.
+  always: ({ flags }) => (flags.some((flag) => /^--?output(=|$)/.test(flag)) ? [] : ['--output', ':raw']),
   // It refuses to have its placement set twice.
   oversubscribe: (site) => unlessGiven(site, /^--?(no-?)?oversubscribe$|:(no)?oversubscribe/i, '--oversubscribe'),
   unbound: ['--bind-to', 'none'],
@@ -99,7 +100,7 @@ const openMpi5: Dialect = {
   tag: /\[(?:[\w.-]+@)?1,(\d+)\]<std(?:out|err)>: ?/g,
 };
 
-const openMpi4: Dialect = { ...openMpi5, tag: /\[1,(\d+)\]<std(?:out|err)>:/g, dropsShortLines: true };
+const openMpi4: Dialect = { ...openMpi5, always: none, tag: /\[1,(\d+)\]<std(?:out|err)>:/g, dropsShortLines: true };
 
 const hydra: Dialect = {
   banner: /HYDRA/,

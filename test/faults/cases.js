@@ -344,7 +344,11 @@ const CASES = {
   },
   // It leaves a request behind, so it comes last.
   'finalize-stall'() {
-    if (rank === 0) world.isend(new Uint8Array(2 ** 22), 1, { tag: 5 });
+    if (rank !== 0) return;
+    // By then the others are in MPI_Finalize.
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 500);
+    world.isend(new Uint8Array(2 ** 22), 1, { tag: 5 });
+    world.iallreduce(new Float64Array(2 ** 18), 'sum');
   },
 };
 

@@ -1,23 +1,28 @@
 #include "escort.h"
 
+#include <dlfcn.h>
 #include <poll.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include <chrono>
 #include <string>
 #include <thread>
+#include <utility>
+
+#include "shim.h"
 
 namespace tsmpi {
 namespace {
 
-using namespace std::chrono_literals;
-
-// Version 1 of the PMI wire protocol, which has one command to a line.
-constexpr char kBarrierIn[] = "cmd=barrier_in\n";
-constexpr char kBarrierOut[] = "cmd=barrier_out\n";
+// Version 1 of the PMI wire protocol, which has one command to a line. Later releases add fields to a command.
+constexpr char kBarrierIn[] = "cmd=barrier_in";
+constexpr char kFinalize[] = "cmd=finalize";
 constexpr char kEndJob[] = "cmd=abort exitcode=0\n";
-constexpr auto kPatience = 500ms;
+constexpr int kPatienceMs = 1000;
+
+bool escorted = false;
+
+bool is(const std::string& text, const char* command) { return text.rfind(command, 0) == 0; }
 
 bool put(int socket, const std::string& text) {
   return write(socket, text.data(), text.size()) == static_cast<ssize_t>(text.size());
@@ -30,51 +35,55 @@ std::string take(int socket) {
   return length > 0 ? std::string(text, length) : "";
 }
 
-bool readable(int socket, std::chrono::milliseconds limit) {
+bool readable(int socket, int milliseconds) {
   pollfd entry{socket, POLLIN, 0};
-  return poll(&entry, 1, static_cast<int>(limit.count())) > 0;
+  return poll(&entry, 1, milliseconds) > 0;
 }
 
-// Gives the socket that has something to read.
-int firstReadable(int first, int second) {
-  pollfd entries[] = {{first, POLLIN, 0}, {second, POLLIN, 0}};
-  while (poll(entries, 2, -1) <= 0) continue;
-  return entries[0].revents ? first : second;
-}
-
-// Joins the barrier early, and returns if MPI then moves after all.
-void standIn(int mpi, int launcher) {
-  put(launcher, kBarrierIn);
-  if (firstReadable(mpi, launcher) == launcher && !readable(mpi, kPatience)) {
-    // Just exiting would not do: ranks on this host next wait for each other in shared memory.
-    if (take(launcher) == kBarrierOut && put(launcher, kEndJob)) take(launcher);
-    _exit(1);
+// Gives the launcher's answer.
+std::string joinBarrier(int launcher) {
+  put(launcher, std::string(kBarrierIn) + "\n");
+  while (!readable(launcher, 1)) {
+    int found;
+    for (int i = 0; i < 100; i++) MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_COMM_WORLD, &found, MPI_STATUS_IGNORE);
   }
-  // The launcher's answer to the early command serves for MPI's own.
-  const std::string command = take(mpi);
-  if (command != kBarrierIn) put(launcher, command);
+  return take(launcher);
 }
 
-void escort(int mpi, int launcher) {
-  if (!readable(mpi, kPatience)) standIn(mpi, launcher);
-  for (;;) {
-    const int from = firstReadable(mpi, launcher);
-    const std::string text = take(from);
-    if (text.empty() || !put(from == mpi ? launcher : mpi, text)) break;
+// `early` is the answer to MPI's first barrier.
+void relay(int mpi, int launcher, std::string early) {
+  while (readable(mpi, kPatienceMs)) {
+    const std::string command = take(mpi);
+    if (is(command, kBarrierIn) && !early.empty()) {
+      put(mpi, std::exchange(early, ""));
+    } else if (command.empty() || !put(launcher, command) || !put(mpi, take(launcher)) || is(command, kFinalize)) {
+      return;
+    }
   }
-  close(mpi);
-  close(launcher);
+  // Just exiting would not do: ranks on this host next wait for each other in shared memory.
+  put(launcher, kEndJob);
+  take(launcher);
+  _exit(1);
 }
 
 }  // namespace
 
-void escortFinalize(int socket) {
+int finalizeEscorted(int socket) {
   int pair[2];
   const int launcher = dup(socket);
-  if (launcher < 0 || socketpair(AF_UNIX, SOCK_STREAM, 0, pair) != 0) return;
-  std::thread(escort, pair[0], launcher).detach();
-  dup2(pair[1], socket);
-  close(pair[1]);
+  if (launcher >= 0 && socketpair(AF_UNIX, SOCK_STREAM, 0, pair) == 0) {
+    std::thread(relay, pair[0], launcher, joinBarrier(launcher)).detach();
+    dup2(pair[1], socket);
+    close(pair[1]);
+    escorted = true;
+  }
+  return MPI_Finalize();
 }
 
 }  // namespace tsmpi
+
+// The addon comes before UCX in libmpi's search for symbols. UCX aborts here if a send still holds its memory in the
+// registration cache, and an exiting process has no need of the clean-up.
+extern "C" [[gnu::visibility("default")]] void ucp_cleanup(void* context) {
+  if (!tsmpi::escorted) reinterpret_cast<void (*)(void*)>(dlsym(RTLD_NEXT, "ucp_cleanup"))(context);
+}

@@ -1,14 +1,17 @@
-// "finalize-stall": gets a rank out of MPI_Finalize when MPICH cannot finish a request that the program left behind.
+// "finalize-stall": gets a rank through MPI_Finalize when the program has left a request behind.
 #pragma once
 
 namespace tsmpi {
 
-// MPICH over UCX first flushes its connections, and then waits in the launcher's barrier, where it answers nobody. So
-// a rank whose flush needs an answer from one that is already there waits for ever. A time limit would not do, because
-// the other rank may just be late. The escort stands between MPI and Hydra, the launcher, and joins that barrier on
-// MPI's behalf. Once every rank has reached it, nobody can want the message, and the job ends with status 0.
+// In MPI_Finalize, MPICH over UCX flushes its connections and waits in the launcher's barrier, where it answers nobody.
+// So a late receiver never gets a pending message, and a flush that needs an answer from a rank in that barrier waits
+// for ever. A time limit would not do, because the other rank may just be late.
 //
-// Call it just before MPI_Finalize, in a process that is exiting. `socket` is the one that PMI_FD named.
-void escortFinalize(int socket);
+// This joins the barrier on MPI's behalf, and keeps messages moving until every rank has reached it. From then on
+// nobody can want them. It then stands between MPI and Hydra, the launcher, and if MPI stalls it ends the job with
+// status 0.
+//
+// Call it in place of MPI_Finalize, in a process that is exiting. `socket` is the one that PMI_FD named.
+int finalizeEscorted(int socket);
 
 }  // namespace tsmpi

@@ -24,7 +24,12 @@ describe('a clean exit finalizes, and reports what is pending', () => {
   job('persistent requests', 'clean-exits.js persistent', reports('recvInit of 1 × int32', 'sendInit'));
   job('a message that was probed and never received', 'clean-exits.js probed', reports('isend'));
   job('process.exit(0) while awaiting', 'clean-exits.js exitWhileAwaiting', reports('from rank 1, tag 3'));
-  job('a pending send still reaches a late receiver', 'clean-exits.js lateReceiver standard', prints('received', 1));
+  // Without these transports' direct reads, as between hosts, the sender must keep its message moving.
+  job(
+    'a pending send still reaches a late receiver',
+    'clean-exits.js lateReceiver standard UCX_TLS=self,posix',
+    prints('received', 1),
+  );
   job('a buffered send waits for a late receiver, and says so', 'clean-exits.js lateReceiver buffered', (ended) => {
     prints('received', 1)(ended);
     expect(ended.ranks[0].stderr).to.match(/rank 0 of 2 on \S+ cannot finalize until .* 'buffered' are received/);

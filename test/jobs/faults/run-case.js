@@ -14,15 +14,17 @@ export function noted(text, name) {
   return [...text.matchAll(new RegExp(`@${name} (\\d+)`, 'g'))].map(([, value]) => Number(value));
 }
 
-async function run(program, args, ranks) {
-  const job = await launch(programUrl(program), { ranks, args, timeoutMs: LIMIT_MS });
+async function run(program, words, ranks) {
+  const args = words.filter((word) => !word.includes('='));
+  const env = Object.fromEntries(words.filter((word) => word.includes('=')).map((word) => word.split('=')));
+  const job = await launch(programUrl(program), { ranks, args, env, timeoutMs: LIMIT_MS });
   const [stdout, stderr] = ['stdout', 'stderr'].map((stream) => job.ranks.map((rank) => rank[stream]).join(''));
   return { ...job, stdout, stderr, endedAt: Date.now(), log: `${stderr.slice(-3000)}${job.launcherOutput}` };
 }
 
 /**
- * Gives a function like `it`, whose test gets the job that ran `command`: a program and its arguments. Each test also
- * starts the jobs of the next few, as most of a job's time is spent waiting for the launcher.
+ * Gives a function like `it`, whose test gets the job that ran `command`: a program, its arguments, and any
+ * NAME=value. Each test also starts the jobs of the next few, as most of a job's time is spent waiting for the launcher.
  */
 export function jobsOfThisSuite() {
   const starts = [];
