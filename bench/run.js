@@ -5,7 +5,7 @@ import { cpus } from 'node:os';
 import { join, relative } from 'node:path';
 import { parseArgs } from 'node:util';
 import { plot } from './plot.js';
-import { commandsFor, LIBRARY_SETTINGS, obstacle, output, SETTINGS } from './settings.js';
+import { commandsFor, obstacle, output, SETTINGS } from './settings.js';
 import { table } from './table.js';
 import { judge } from './targets.js';
 
@@ -73,7 +73,6 @@ function summarize(values) {
 function runSetting(name, options) {
   const setting = SETTINGS[name];
   const env = {
-    ...LIBRARY_SETTINGS,
     ...process.env,
     ...setting.env,
     BENCH_ROWS: options.rows ?? setting.rows ?? '',

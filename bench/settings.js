@@ -10,24 +10,9 @@ export const output = join(root, '.cache/bench');
 const ALL = ['messaging', 'rma', 'io', 'objects', 'pool', 'event-loop', 'start-up'];
 const cluster = (mpi) => [join(root, 'ci/cluster'), mpi, '2', '1'];
 
-/** What init() sets for tsmpi's ranks. The other languages get the same, so that all use one protocol. */
-export const LIBRARY_SETTINGS = {
-  UCX_MEM_EVENTS: 'no',
-  OMPI_MCA_osc: '^rdma,ucx',
-  OMPI_MCA_pml_ob1_max_rdma_per_request: '0',
-  OMPI_MCA_pml_ob1_send_pipeline_depth: '64',
-};
-
 /** mpi4py is built for one MPI, which on Debian and Ubuntu is Open MPI. */
 export const SETTINGS = {
   openmpi: { title: 'Open MPI, shared memory', mpi: 'openmpi', python: true, programs: ALL },
-  direct: {
-    title: 'Open MPI, shared memory, with direct copies allowed',
-    mpi: 'openmpi',
-    env: { OMPI_MCA_pml_ob1_max_rdma_per_request: '4' },
-    programs: ['messaging'],
-    rows: 'ping-pong',
-  },
   mpich: { title: 'MPICH, shared memory', mpi: 'mpich', programs: ['messaging', 'rma', 'io'] },
   loopback: {
     title: 'Open MPI, TCP on loopback',

@@ -37,15 +37,20 @@ export function ranksStage(title, sizes, env, options = []) {
   return { title, command: [...tsmpi, 'test', '-n', sizes, ...options, 'test/ranks'], env, hasTests: true };
 }
 
+/** The tests that run under each library. `env` chooses it. */
+export function libraryStages(name, env) {
+  return [
+    ranksStage(`ranks (${name})`, '2,3', env),
+    // A job spends much of its time waiting for the launcher.
+    mochaStage(`jobs (${name})`, 'test/jobs', { env, jobs: 3, slow: /examples|faults/ }),
+  ];
+}
+
 /** The stages of `npm test`. */
 export function testStages(builds) {
   return [
     mochaStage('unit', 'test/unit', { options: ['--node-option', 'import=tsx'] }),
-    ...builds.flatMap(({ name }) => [
-      ranksStage(`ranks (${name})`, '2,3', { TSMPI_MPI: name }),
-      // A job spends much of its time waiting for the launcher.
-      mochaStage(`jobs (${name})`, 'test/jobs', { env: { TSMPI_MPI: name }, jobs: 3, slow: /examples|faults/ }),
-    ]),
+    ...builds.flatMap(({ name }) => libraryStages(name, { TSMPI_MPI: name })),
   ];
 }
 

@@ -5,6 +5,9 @@ import { runStages, testStages } from './stages.js';
 
 const args = process.argv.slice(2);
 const buildOptions = ['--all', ...args.filter((arg) => arg !== '--every-mpi')];
-const builds = await setUp({ everyMpi: args.includes('--every-mpi'), wanted: PYTHON_PACKAGES }, buildOptions);
+const builds = await setUp(
+  { everyMpi: args.includes('--every-mpi'), wanted: [...PYTHON_PACKAGES, 'procps'] },
+  buildOptions,
+);
 runOrExit(['npm', 'run', '--silent', 'declarations']);
 process.exitCode = await runStages(testStages(builds.filter((build) => build.launcher)));

@@ -13,6 +13,7 @@ Napi::Value make(Context& context, Construct construct) {
   MPI_Datatype made;
   check(construct(&made));
   const auto type = std::make_shared<Type>(made, true);
+  avoidShiftedItems(*type);
   const std::vector<MPI_Count> facts{context.types.add(type), type->size,      type->lower, type->extent,
                                      type->trueLower,         type->trueExtent};
   return toArray(context.env, std::vector<double>(facts.begin(), facts.end()));

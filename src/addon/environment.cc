@@ -12,6 +12,7 @@
 
 #include "buffer.h"
 #include "faults/escort.h"
+#include "faults/faults.h"
 #include "values.h"
 
 namespace tsmpi {
@@ -164,7 +165,10 @@ Napi::Value abortJob(Context&, const Arguments& a) {
   std::this_thread::sleep_for(100ms);
   int finalized = 0;
   MPI_Finalized(&finalized);
-  if (threadLevel >= 0 && !finalized) MPI_Abort(MPI_COMM_WORLD, status);
+  if (threadLevel >= 0 && !finalized) {
+    endParents();
+    MPI_Abort(MPI_COMM_WORLD, status);
+  }
   _exit(status);
 }
 

@@ -43,6 +43,8 @@ struct Type : Owned<MPI_Datatype, MPI_Type_free> {
   MPI_Count size = 0, lower = 0, extent = 0, trueLower = 0, trueExtent = 0;
   // The extent, if items start at their origin and lie back to back. Otherwise 0.
   double plainSize = 0;
+  // Where `handle` is a stand-in with other bounds: the type to build others from.
+  std::unique_ptr<Type> asMade;
 
   Type(MPI_Datatype type, bool owned) : Owned(type, owned) {
     if (owned) check(MPI_Type_commit(&handle));

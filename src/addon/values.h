@@ -43,7 +43,10 @@ Napi::Array toArray(Napi::Env env, const std::vector<T>& items) {
 
 inline MPI_Comm commOf(Context& context, Napi::Value handle) { return context.comms[toInt(handle)].handle; }
 inline MPI_Group groupOf(Context& context, Napi::Value handle) { return context.groups[toInt(handle)].handle; }
-inline MPI_Datatype typeOf(Context& context, Napi::Value handle) { return context.types[toInt(handle)].handle; }
+inline MPI_Datatype typeOf(Context& context, Napi::Value handle) {
+  const Type& type = context.types[toInt(handle)];
+  return type.asMade ? type.asMade->handle : type.handle;
+}
 
 inline Napi::Value comparison(const Arguments& arguments, int result) {
   return Napi::String::New(arguments.Env(), result == MPI_IDENT       ? "identical"

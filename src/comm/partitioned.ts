@@ -4,6 +4,7 @@ import { checkedOptions } from '../data/options.ts';
 import { printAs } from '../data/printing.ts';
 import { bytesIn, regionOf } from '../data/region.ts';
 import { INTERNAL } from '../data/resource.ts';
+import { soundPartitioned } from '../faults/partitioned.ts';
 import { library } from '../native/addon.ts';
 import { type CommInfo, describe, type OtherCall, type Transfer } from '../native/descriptions.ts';
 import { rangeError, stateError } from '../native/errors.ts';
@@ -43,12 +44,13 @@ export class PartitionedRequest<T> extends PersistentRequest<T> {
     const { call, region, peer } = transfer;
     const detail = describe(transfer).slice(`${call} of `.length);
     const what: OtherCall = { family: 'other', call, regions: [region], peer, bytes: bytesIn(region), detail };
+    const sound = peer === PROC_NULL ? transfer : soundPartitioned(transfer);
     super(
       key,
       what,
       options,
       () => result,
-      () => (peer === PROC_NULL ? initPlainly(transfer) : callPartitionedInit(transfer, partitions)),
+      () => (peer === PROC_NULL ? initPlainly(transfer) : callPartitionedInit(sound, partitions)),
     );
     this.#partitions = partitions;
   }

@@ -1,4 +1,4 @@
-// The ways around that are settings of a library. docs/install.md lists them.
+// The ways around that are settings of a library. docs/known-issues.md lists them.
 import { readFileSync } from 'node:fs';
 import type { Choice, Choices } from './parameter-files.ts';
 import type { FaultName } from './table.ts';

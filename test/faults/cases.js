@@ -40,6 +40,16 @@ function rounds(make, fill, check) {
   request.free();
 }
 
+/** Runs one round of a pair of partitioned requests, each of two partitions. Gives what arrived. */
+function partitioned(send, receive) {
+  for (const request of [receive, send]) request.start();
+  for (const part of [0, 1]) send.ready(part);
+  send.wait();
+  const { data } = receive.wait();
+  for (const request of [receive, send]) request.free();
+  return data;
+}
+
 const CASES = {
   'compare-and-swap'() {
     for (const window of [Window.allocate(world, BigInt64Array, 2), Window.create(world, new BigInt64Array(2))]) {
@@ -78,6 +88,42 @@ const CASES = {
   'backward-stride'() {
     const backwards = view(Uint8Array.of(1, 2, 3, 4, 5), Datatype.hvector(3, 1, -1, uint8), { offset: 2 });
     same(self.sendrecv(backwards, 0, new Uint8Array(3), 0).data, [3, 2, 1]);
+  },
+  // It shows only over UCX.
+  'shifted-items'() {
+    const into = new Uint8Array(4);
+    world.sendrecv(Uint8Array.of(7), next, view(into, Datatype.hindexed([1], [2], uint8).resized(0, 1)), previous);
+    same(into, [0, 0, 7, 0]);
+  },
+  'partitioned-tag'() {
+    if (!features.partitioned) return;
+    const receive = world.precvInit(new Int32Array(4), 2, previous);
+    world.sendrecv(new Int32Array(4).fill(-1), next, new Int32Array(4), previous, { tag: 0 });
+    same(
+      partitioned(
+        world.psendInit(
+          ints(4, (i) => i),
+          2,
+          next,
+        ),
+        receive,
+      ),
+      [0, 1, 2, 3],
+    );
+  },
+  'partitioned-gaps'() {
+    if (!features.partitioned) return;
+    const gapped = view(
+      ints(8, (i) => i),
+      int32.resized(0, 8),
+      { count: 4 },
+    );
+    unlessRefused(/with gaps/, () =>
+      same(
+        partitioned(world.psendInit(gapped, 2, next), world.precvInit(new Int32Array(4), 2, previous)),
+        [0, 2, 4, 6],
+      ),
+    );
   },
   'shifted-reduce'() {
     const shifted = Datatype.hindexed([20_000], [400_000], int32);
@@ -272,6 +318,12 @@ const CASES = {
       }
       gapped.free();
     }
+    const [data, into] = [new Int32Array(1), new Int32Array(2)];
+    rounds(
+      () => halves().allgatherInit(data, { into }),
+      (round) => data.fill(round),
+      (round) => same(into, [round, round]),
+    );
   },
   'intergroup-bcast'() {
     const root = rank >= 2 ? 1 : rank === 1 ? ROOT : PROC_NULL;

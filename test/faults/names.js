@@ -14,6 +14,7 @@ export const SHOWN_ELSEWHERE = {
   'local-symbols': 'test/system/install/loading.spec.js',
   'ucx-signals': 'test/jobs/setup/process.spec.js',
   'psm-signals': 'test/jobs/setup/process.spec.js',
+  'spawned-abort': 'test/jobs/processes.spec.js',
   'failed-file-request': 'test/jobs/file/sites.spec.js',
   'endless-file-request': 'test/jobs/file/sites.spec.js',
   'missing-locks': 'test/jobs/file/sites.spec.js',

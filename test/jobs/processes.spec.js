@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { launch } from 'tsmpi/testing';
+import { launchesSeveralPrograms } from './setup/mixed.js';
 
 const program = new URL('programs/processes.js', import.meta.url);
 const start = (ranks, ...args) => launch(program, { ranks, args, timeoutMs: 60_000 });
@@ -17,7 +18,7 @@ describe('process management', function () {
 
   function withSpawn(title, body) {
     it(title, function () {
-      if (features.spawn) return body();
+      if (features.spawn) return body.call(this);
       this.test.title += ' (this MPI was built without spawning and ports)';
       this.skip();
     });
@@ -30,7 +31,11 @@ describe('process management', function () {
     );
   });
 
-  withSpawn('spawns several programs into one world', async () => {
+  withSpawn('spawns several programs into one world', async function () {
+    if (!launchesSeveralPrograms()) {
+      this.test.title += ' (this mpirun crashes on several programs)';
+      this.skip();
+    }
     const children = await resultOf(1, 'multiple');
     expect(children.map(({ size, appNumber, args }) => [size, appNumber, ...args])).to.eql([
       [3, 0, 'a'],

@@ -9,6 +9,8 @@ namespace tsmpi {
 #define TSMPI_FAULTS(X)                          \
   X(localSymbols, "local-symbols")               \
   X(backwardStride, "backward-stride")           \
+  X(shiftedItems, "shifted-items")               \
+  X(spawnedAbort, "spawned-abort")               \
   X(selfTruncation, "self-truncation")           \
   X(freedCommunicator, "freed-communicator")     \
   X(failedFileRequest, "failed-file-request")    \
@@ -40,6 +42,14 @@ inline MPI_Op soundOp(MPI_Op op, MPI_Datatype type) {
 
 // "backward-stride": MPI_Type_create_hvector.
 int soundHvector(int count, int length, MPI_Aint stride, MPI_Datatype type, MPI_Datatype* made);
+
+// "shifted-items": over UCX, items with no gaps and a lower bound of 0 are taken to start at their origin. If the data
+// of `type` starts elsewhere, this makes it communicate as a copy that has its lower bound there.
+struct Type;
+void avoidShiftedItems(Type& type);
+
+// "spawned-abort": just before MPI_Abort.
+void endParents();
 
 // "failed-file-request" and "endless-file-request": a file's request must go through this in place of MPI_Test, and be
 // kept out of calls in which another request can fail.

@@ -49,7 +49,7 @@ export function expectFailure(job, status) {
   expect(job.timedOut, job.log).to.equal(false);
   expect(job.code, job.log).to.not.equal(0);
   if (status !== undefined) expect(job.code, job.log).to.equal(status);
-  for (const time of noted(job.stdout, 'fault')) expect(job.endedAt - time).to.be.below(PROMISED_MS);
+  for (const time of noted(job.stdout, 'fault').slice(-1)) expect(job.endedAt - time).to.be.below(PROMISED_MS);
 }
 
 /** `error` was printed once, by the last rank, after that rank's name and with its stack. */

@@ -1,22 +1,18 @@
 // One job whose ranks are Node, C and Python. Each checks what it gets from the others.
 import { execFile, spawnSync } from 'node:child_process';
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { expect } from 'chai';
+import { build } from '../setup/command.js';
+import { mixedCommand } from '../setup/mixed.js';
 
 const run = promisify(execFile);
 const program = (name) => fileURLToPath(new URL(`programs/${name}`, import.meta.url));
 
-const builds = new URL('../../../builds/', import.meta.url);
-const recordOf = (name) => JSON.parse(readFileSync(new URL(`${name}/build.json`, builds), 'utf8'));
-const name =
-  process.env.TSMPI_MPI ??
-  readdirSync(builds, { withFileTypes: true }).find((entry) => entry.isDirectory() && recordOf(entry.name).isDefault)
-    .name;
-const { family, launcher, foundWith } = recordOf(name);
+const { name, family, foundWith } = build;
 
 const PYTHON = '/usr/bin/python3';
 
@@ -42,11 +38,8 @@ describe('a job of several languages', function () {
     // Run as a module, mpi4py aborts the job when an assertion fails.
     if (python) commands.Python = [PYTHON, '-m', 'mpi4py', program('peer.py')];
 
-    const args = Object.values(commands)
-      .flatMap((command) => [':', '-n', '1', ...command])
-      .slice(1);
-    const flags = family === 'openmpi' ? ['--oversubscribe', '--bind-to', 'none'] : [];
-    const { stdout } = await run(launcher, [...flags, ...args], {
+    const [launcher, ...args] = mixedCommand(Object.values(commands), folder);
+    const { stdout } = await run(launcher, args, {
       timeout: 120_000,
       env: { ...process.env, TSMPI_MPI: name },
     });

@@ -4,6 +4,7 @@ import { expect } from 'chai';
 import { launch } from 'tsmpi/testing';
 import { execute, useScratchFolder } from '../launch/command.js';
 import { build } from '../setup/command.js';
+import { mixedCommand } from '../setup/mixed.js';
 import { expectNoEscape } from './escapes.js';
 
 const program = (name) => fileURLToPath(new URL(`programs/${name}`, import.meta.url));
@@ -60,12 +61,13 @@ describe('windows in a job', () => {
 
   describe('with a rank in C', () => {
     before(() => execFileSync(build.foundWith.MPICC ?? 'mpicc', [program('mixed.c'), '-o', scratch('mixed')]));
-    const node = ['-n', '1', process.execPath, program('mixed.js')];
-    const mixed = (...flags) => execute([build.launcher, ...flags, ...node, ':', '-n', '1', scratch('mixed')]);
-    const setsComponent = build.family === 'openmpi' && build.version.startsWith('4.');
+    const mixed = (...flags) =>
+      execute(mixedCommand([[process.execPath, program('mixed.js')], [scratch('mixed')]], scratch(), flags));
+    const setsComponent = build.family === 'openmpi' && /^4\.(0\.|1\.[0-4]$)/.test(build.version);
+    const osc = process.env.OMPI_MCA_pml === 'ucx' ? '^rdma' : '^rdma,ucx';
 
     it('shares a window of stated lengths, and a trusted dynamic one', async () => {
-      const { code, all } = await mixed(...(setsComponent ? ['--mca', 'osc', '^rdma,ucx'] : []));
+      const { code, all } = await mixed(...(setsComponent ? ['--mca', 'osc', osc] : []));
       expect(all).to.include('C saw 10 1 7 42').and.include('Node agrees');
       expect(code).to.equal(0);
     });
@@ -73,7 +75,7 @@ describe('windows in a job', () => {
     if (setsComponent) {
       it('names the flag that both ranks need, rather than hang without it', async () => {
         const { code, all } = await mixed();
-        expect(all).to.include('mpirun --mca osc ^rdma,ucx');
+        expect(all).to.include(`mpirun --mca osc ${osc}\``);
         expect(code).not.to.equal(0);
       });
     }

@@ -125,12 +125,15 @@ describe('communicators', () => {
     expectRefusal(() => world.free(), Error, 'ERR_INVALID_STATE', /world cannot be freed/);
   });
 
-  it('take hints, and give back those in use', () =>
-    withOwned((own) => {
+  it('take hints, and give back those in use', function () {
+    // Open MPI's ucx layer uses neither hint, and so need not give them back.
+    if (process.env.OMPI_MCA_pml === 'ucx' && init().libraryVersion.startsWith('Open MPI')) this.skip();
+    return withOwned((own) => {
       const copy = own(world.dup({ info: { mpi_assert_no_any_source: true, 'ünknown key': 'ü' } }));
       copy.setInfo({ mpi_assert_no_any_source: true, mpi_assert_allow_overtaking: 'true' });
       expect(copy.getInfo()).to.include({ mpi_assert_no_any_source: 'true', mpi_assert_allow_overtaking: 'true' });
-    }));
+    });
+  });
 });
 
 describe('attributes', () => {

@@ -61,6 +61,7 @@ await runCase({
       console.log(i, line);
       if (i % 4 === 0) console.error(i, line);
     }
+    note('fault', Date.now());
     process.stdout.write('no newline');
     explode();
   }),
