@@ -18,4 +18,9 @@ int fstatat(int folder, const char* path, struct stat* status, int flags) {
 int fstat(int descriptor, struct stat* status) { return (int)syscall(SYS_fstat, descriptor, status); }
 int stat(const char* path, struct stat* status) { return fstatat(AT_FDCWD, path, status, 0); }
 int lstat(const char* path, struct stat* status) { return fstatat(AT_FDCWD, path, status, AT_SYMLINK_NOFOLLOW); }
+
+// The C++ library's files use these names.
+int fstat64(int descriptor, struct stat* status) { return fstat(descriptor, status); }
+int stat64(const char* path, struct stat* status) { return stat(path, status); }
+int lstat64(const char* path, struct stat* status) { return lstat(path, status); }
 #endif
