@@ -51,12 +51,3 @@ export function oneOf<const T extends string>(call: string, name: string, value:
   const expected = choices.map((choice) => `'${choice}'`).join(', ');
   throw typeError(call, `"${name}" must be one of ${expected}, but got ${show(value)}`, 'ERR_INVALID_ARG_VALUE');
 }
-
-const NO_OPTIONS = Object.freeze({});
-
-/** Options that the public call has passed through `checkedOptions`, or an empty object. */
-export function optionsOf<T extends object>(call: string, options: T | undefined): Partial<T> {
-  if (options === undefined) return NO_OPTIONS;
-  if (typeof options !== 'object' || options === null) throw wrongType(call, 'options', 'an object', options);
-  return options;
-}

@@ -44,8 +44,9 @@ const NO_OPTIONS = Object.freeze({});
 /** The options that a program gave to a public call, or an empty object. */
 export function checkedOptions<T extends object>(call: string, options: T | undefined, names: OptionNames): Partial<T> {
   if (options === undefined) return NO_OPTIONS;
-  if (options === null || Object.getPrototypeOf(options) !== Object.prototype) examine(call, options, names);
-  else for (const key in options) if (!names.quiet.has(key)) return examine(call, options, names);
+  // This is on the way of the hottest calls. Asking for the prototype, or asking the set, costs more than these do.
+  if (options?.constructor !== Object) return examine(call, options, names);
+  for (const key in options) if (key !== names.keys[0] && !names.quiet.has(key)) return examine(call, options, names);
   return options;
 }
 

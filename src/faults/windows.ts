@@ -4,7 +4,7 @@ import { BYTE } from '../data/predefined.ts';
 import { addon, library, libraryName } from '../native/addon.ts';
 import type { Region } from '../native/descriptions.ts';
 import { MpiError, rangeError, stateError } from '../native/errors.ts';
-import { PROC_NULL } from '../native/layout.ts';
+import { OP_NONE, PROC_NULL } from '../native/layout.ts';
 import type { TypeInfo } from '../native/typemap.ts';
 import type { Access } from '../native/window.ts';
 import { avoiding } from './in-force.ts';
@@ -38,9 +38,10 @@ export function miscomputes(op: number, type: TypeInfo): boolean {
 
 const PIECE_BYTES = 2 ** 30;
 
-/** "large-access": whether an access must be made in pieces. */
-export function isTooLarge({ bytes, peer }: Access): boolean {
-  return bytes! > INT_MAX && peer !== PROC_NULL && avoiding('large-access');
+/** "large-put" and "large-accumulate": whether an access must be made in pieces. */
+export function isTooLarge({ bytes = 0, peer, op }: Access): boolean {
+  if (bytes <= INT_MAX || peer === PROC_NULL) return false;
+  return op === OP_NONE ? avoiding('large-put') : avoiding('large-accumulate');
 }
 
 /** The pieces of such an access. `unit` is the bytes that a displacement counts. */

@@ -1,5 +1,4 @@
 // Starts tasks, and gives them to their scopes and signals.
-import { optionsOf } from '../data/arguments.ts';
 import { INTERNAL } from '../data/resource.ts';
 import type { Description, Transfer } from '../native/descriptions.ts';
 import { NONBLOCKING, TEST_SOME } from '../native/layout.ts';
@@ -33,7 +32,7 @@ const NO_OWNERS: Owners = { members: undefined, signal: undefined };
 /** @internal */
 export function ownersOf(call: string, options: Nonblocking | undefined): Owners {
   if (options === undefined) return NO_OWNERS;
-  const { scope, signal } = optionsOf(call, options);
+  const { scope, signal } = options;
   return { signal: signalOf(call, signal), members: membersOf(call, scope) };
 }
 

@@ -50,6 +50,16 @@ function partitioned(send, receive) {
   return data;
 }
 
+/** Rank 1 makes an access of over 2 GiB, which must bring its last element to rank 0. */
+function accessLargely(access) {
+  const data = new Float64Array(rank < 2 ? 2 ** 28 + 1 : 2);
+  data[data.length - 1] = rank;
+  const window = Window.create(world, data);
+  window.withFence(() => rank === 1 && access(window, data));
+  window.free();
+  if (rank === 0) assert.equal(data.at(-1), 1);
+}
+
 const CASES = {
   'compare-and-swap'() {
     for (const window of [Window.allocate(world, BigInt64Array, 2), Window.create(world, new BigInt64Array(2))]) {
@@ -250,14 +260,11 @@ const CASES = {
       assert.equal(self.recv(data, 0).count, data.length);
     });
   },
-  'large-access'() {
-    const data = new Float64Array(rank < 2 ? 2 ** 28 + 1 : 2);
-    data[data.length - 1] = rank;
-    const window = Window.create(world, data);
-    window.withFence(() => rank === 1 && window.put(data, 0));
-    window.withFence(() => rank === 1 && window.accumulate(data, 'sum', 0));
-    window.free();
-    if (rank === 0) assert.equal(data.at(-1), 2);
+  'large-put'() {
+    accessLargely((window, data) => window.put(data, 0));
+  },
+  'large-accumulate'() {
+    accessLargely((window, data) => window.accumulate(data, 'sum', 0));
   },
   'empty-subgrid'() {
     assert.equal(world.cartesian({ dims: [0] }).sub([false]).size, 1);

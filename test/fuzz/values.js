@@ -179,6 +179,7 @@ export class Values {
     // Whichever options the call reads are made as it reads them, so none has to be listed here.
     const read = (_, key) => {
       if (typeof key === 'symbol' || key === 'then' || key === name) return undefined;
+      if (key === 'constructor') return this.#random.pick([Object, Object, Object, undefined]);
       // This is a promise to MPI about other calls, and a false one is a deadlock.
       if (key === 'noCheck') return this.#random.pick([undefined, undefined, false, 'no']);
       if (this.#random.chance(spite / 2)) this.#misbehave();
