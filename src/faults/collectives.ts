@@ -7,7 +7,7 @@ import { bytesIn, type Data, emptyRegion, regionOf } from '../data/region.ts';
 import { bufferOf, byteOffsetOf } from '../native/arrays.ts';
 import type { Region } from '../native/descriptions.ts';
 import { rangeError } from '../native/errors.ts';
-import { ALLREDUCE, BCAST, BLOCKING, GATHERV, OP_CLOSURE } from '../native/layout.ts';
+import { ALLGATHERV, ALLREDUCE, ALLTOALLV, BCAST, BLOCKING, GATHERV, OP_CLOSURE } from '../native/layout.ts';
 import { avoiding } from './in-force.ts';
 
 /** "negative-extent": libraries size their temporary buffers by count × extent, and then fail or corrupt memory. */
@@ -27,6 +27,29 @@ export function refuseLargeBroadcast({ call, form, recv }: Plan): void {
 export function gatherIfAlone(plan: Plan): void {
   if (plan.comm.size === 1 && !plan.comm.inter && avoiding('one-rank-allgatherv'))
     [plan.kind, plan.root] = [GATHERV, 0];
+}
+
+/**
+ * "large-allgatherv", for a finished plan: the library's place within a piece is an int. An all-to-all that sends every
+ * rank the same piece does the same job.
+ */
+export function exchangeIfLarge(plan: Plan): Plan {
+  const { kind, comm, recv, recvPieces, inPlace } = plan;
+  if (kind !== ALLGATHERV || recv.count <= INT_MAX || comm.inter || !avoiding('large-allgatherv')) return plan;
+  const { counts, displacements } = recvPieces!;
+  if (counts.every((count) => count <= INT_MAX)) return plan;
+  if (inPlace) {
+    plan.send = {
+      ...recv,
+      count: counts[comm.rank],
+      offset: recv.offset + displacements[comm.rank] * recv.type.extent,
+    };
+    plan.recvPieces = { counts: counts.with(comm.rank, 0), displacements, types: undefined };
+  }
+  const sent = counts.map((_, rank) => (inPlace && rank === comm.rank ? 0 : plan.send.count));
+  plan.sendPieces = { counts: sent, displacements: counts.map(() => 0), types: undefined };
+  [plan.kind, plan.inPlace] = [ALLTOALLV, false];
+  return plan;
 }
 
 /**

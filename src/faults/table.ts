@@ -63,6 +63,7 @@ export const FAULTS = {
   'one-rank-messages': { mpich: ALL, way: 'runs all-to-alls on a copy of the communicator' },
   'one-rank-allgatherv': { mpich: { fixedIn: '4.2.1' }, way: 'makes a gatherv instead' },
   'large-ibcast': { mpich: { fixedIn: '4.2.1' }, when: itself, way: 'refuses 2 GiB or more' },
+  'large-allgatherv': { mpich: ALL, way: 'makes an alltoallv for a piece of over 2³¹ items' },
   'large-bsend': { mpich: ALL, when: itself, way: 'refuses 2 GiB or more' },
   'large-put': { mpich: { fixedIn: '4.2.1' }, when: onUcx, way: 'makes a put or get of 2 GiB or more in pieces' },
   'large-accumulate': { mpich: ALL, way: 'makes an accumulate of 2 GiB or more in pieces' },

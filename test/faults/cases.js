@@ -252,6 +252,15 @@ const CASES = {
     data[2 ** 31] = Number(rank === 0);
     unlessRefused(/limit is 2147483647/, () => assert.equal(pair.ibcast(data, 0).wait()[2 ** 31], 1));
   },
+  'large-allgatherv'() {
+    const pair = world.split(rank < 2 ? 0 : undefined);
+    if (!pair || !features.largeCount) return;
+    const counts = [2 ** 31 + 2 ** 16, 2 ** 27];
+    const all = new Uint8Array(counts[0] + counts[1]);
+    all[rank === 0 ? counts[0] - 1 : counts[0]] = 1;
+    pair.allgatherv(all, { into: partition(all, counts) });
+    same(all.subarray(counts[0] - 1, counts[0] + 1), [1, 1]);
+  },
   'large-bsend'() {
     if (rank > 0 || !features.largeCount) return;
     const data = new Uint8Array(2 ** 31 + 8);

@@ -1,5 +1,5 @@
 // MPI-3.1 §5.5, §5.7 and §7.6.1.
-import { evenSides, gatherIfAlone } from '../../faults/collectives.ts';
+import { evenSides, exchangeIfLarge, gatherIfAlone } from '../../faults/collectives.ts';
 import * as L from '../../native/layout.ts';
 import { amongNeighbors, type Degrees, requireRoomForOwn } from './degrees.ts';
 import type { Into, Plan } from './plan.ts';
@@ -57,7 +57,7 @@ export function gatherv(plan: Plan, data: unknown, root: number, options: Into<u
 export function allgatherv(plan: Plan, data: unknown, options: Into<unknown>): Plan {
   plan.kind = L.ALLGATHERV;
   gatherIfAlone(plan);
-  return collectPieces(plan, data, plan.intoOf(options), true, true);
+  return exchangeIfLarge(collectPieces(plan, data, plan.intoOf(options), true, true));
 }
 
 export function neighborAllgather(

@@ -15,7 +15,7 @@ const SAMPLE = [
   'pack',
   'put',
   'blocking gather alone',
-  'nonblocking gatherv',
+  'nonblocking allgatherv',
   'persistent alltoallw',
 ];
 
