@@ -26,8 +26,6 @@ function initPlainly(transfer: Transfer): void {
   (transfer.kind === RECEIVE ? callReceive : callSend)(transfer, PERSISTENT);
 }
 
-const reachesNobody = ({ what }: Task): boolean => what.family === 'other' && what.peer === PROC_NULL;
-
 /** A persistent request whose buffer is split evenly into partitions. */
 export class PartitionedRequest<T> extends PersistentRequest<T> {
   readonly #partitions: number;
@@ -86,7 +84,7 @@ export class PartitionedSend extends PartitionedRequest<void> {
         : integers('ready', 'partitions', partitions, 0, last);
     enter('ready');
     const round = taskOf(this)!;
-    if (reachesNobody(round)) return;
+    if ((round.what as OtherCall).peer === PROC_NULL) return;
     if (!round.active) throw stateError('ready', 'no round is under way; call start() first');
     if (round !== this.#round) [this.#round, this.#ready] = [round, new Set()];
     for (const partition of listed) {
@@ -101,7 +99,7 @@ export class PartitionedSend extends PartitionedRequest<void> {
   override wait(): void {
     const round = taskOf(this)!;
     const missing = lastOf(this) + 1 - (round === this.#round ? this.#ready.size : 0);
-    if (!round.done && missing > 0 && !reachesNobody(round))
+    if (!round.done && missing > 0)
       throw stateError('wait', `${missing} of the partitions are not marked with ready()`);
     super.wait();
   }
@@ -121,11 +119,7 @@ export class PartitionedReceive<T> extends PartitionedRequest<Received<T>> {
     integer('arrived', 'partition', partition, 0, lastOf(this));
     enter('arrived');
     const round = taskOf(this)!;
-    return (
-      !round.active ||
-      reachesNobody(round) ||
-      local('arrived', (addon) => addon.partitionArrived(round.slot, partition))
-    );
+    return !round.active || local('arrived', (addon) => addon.partitionArrived(round.slot, partition));
   }
 }
 

@@ -5,7 +5,7 @@ import { INTERNAL, release } from '../data/resource.ts';
 import type { Arrival, Description } from '../native/descriptions.ts';
 import { freedError, stateError, wrongType } from '../native/errors.ts';
 import { enter } from '../native/gate.ts';
-import { PERSISTENT } from '../native/layout.ts';
+import { ANY_TAG, PERSISTENT, PROC_NULL } from '../native/layout.ts';
 import { mpi } from '../native/mpi.ts';
 import { backlog } from './blocking.ts';
 import { REQUEST } from './options.ts';
@@ -24,6 +24,8 @@ class Round<T> extends Task<T> {
     this.after?.();
   }
 }
+
+const FROM_NOBODY: Arrival = { source: PROC_NULL, tag: ANY_TAG, bytes: 0 };
 
 function idleRound<T>(what: Description): Round<T> {
   const round = new Round<T>(what);
@@ -102,9 +104,11 @@ export class PersistentRequest<T> extends Request<T> implements Disposable {
       this.#round = remade;
     }
     const round = new Round<T>(what, this.#finish);
-    // A round that waits its turn leaves MPI's request idle, and keeps it for the next.
-    if (backlog.length > 0 && backlog.takes(round, false)) round.slot = this.#round.slot;
-    else mpi.start(round, this.#round);
+    // A round that reaches nobody, or waits its turn, leaves MPI's request idle and keeps it for the next. A library's
+    // tests may take a started request for PROC_NULL to be inactive, and never report it.
+    round.slot = this.#round.slot;
+    if (what.family !== 'collective' && what.peer === PROC_NULL) round.completed(0, FROM_NOBODY);
+    else if (backlog.length === 0 || !backlog.takes(round, false)) mpi.start(round, this.#round);
     this.#round = round;
     replaceTask(this, round);
     own(round, owners);

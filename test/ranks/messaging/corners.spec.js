@@ -1,6 +1,19 @@
 // Calls at the edge of what the standard allows.
 import { expect } from 'chai';
-import { blockOf, Datatype, dimsCreate, init, pairs, partition, PROC_NULL, view, waitAll } from 'tsmpi';
+import {
+  ANY_TAG,
+  blockOf,
+  Datatype,
+  dimsCreate,
+  init,
+  pairs,
+  partition,
+  PROC_NULL,
+  startAll,
+  testAll,
+  view,
+  waitAll,
+} from 'tsmpi';
 import { range } from './elements.js';
 
 const { world, self } = init();
@@ -116,6 +129,18 @@ describe('corners of the standard', () => {
     init().attachBuffer(1024);
     waitAll([world.isend(new Uint8Array(4096), PROC_NULL, { mode: 'buffered' })]);
     expect(init().detachBuffer()).to.equal(1024);
+  });
+
+  it('persistent transfers with PROC_NULL end under every way of waiting', async () => {
+    const into = Int32Array.of(7);
+    const requests = [world.recvInit(into, PROC_NULL), world.sendInit(into, PROC_NULL)].map(kept);
+    for (const complete of [waitAll, testAll, (list) => Promise.all(list)]) {
+      startAll(requests);
+      expect(await complete(requests)).to.eql([
+        { data: Int32Array.of(7), source: PROC_NULL, tag: ANY_TAG, count: 0 },
+        undefined,
+      ]);
+    }
   });
 
   it('a partitioned transfer may be empty, or go to PROC_NULL', function () {
