@@ -9,8 +9,6 @@ import { integer, integers, withLength } from './arguments.ts';
 import { BYTE_LIMIT, countLimit } from './counts.ts';
 import { release } from './resource.ts';
 
-export { BYTE_LIMIT };
-
 export interface Recipe {
   /** The constructor's name. */
   readonly kind: string;
