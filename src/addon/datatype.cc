@@ -66,7 +66,7 @@ Napi::Value typeBlocks(Context& context, const Arguments& a) {
                    : MPI_Type_create_hindexed(count, lengths.data(), offsets.data(), type, made);
     }
     const auto types = toVector<MPI_Datatype>(a[2], [&](Napi::Value handle) { return typeOf(context, handle); });
-    if (types.size() != lengths.size()) return MPI_ERR_ARG;
+    if (types.size() != lengths.size()) return int{MPI_ERR_ARG};
     return large ? OPTIONAL("MPI_Type_create_struct_c", MPI_Count{count}, wideLengths.data(), wideOffsets.data(),
                             types.data(), made)
                  : MPI_Type_create_struct(count, lengths.data(), offsets.data(), types.data(), made);

@@ -146,6 +146,7 @@ Napi::Value finalize(Context& context, const Arguments& a) {
   const auto unfinished = [](Context* thread) { return thread->requests.anyActive(); };
   const bool leftovers =
       unfinished(&context) || !ended.empty() || std::any_of(workers.begin(), workers.end(), unfinished);
+  if (leftovers) skipUcxCleanup();
   check(leftovers && toInt(a[0]) >= 0 ? finalizeEscorted(toInt(a[0])) : MPI_Finalize());
   return {};
 }
@@ -193,7 +194,7 @@ Napi::Value describeLibrary(Context&, const Arguments& a) {
   facts["major"] = major;
   facts["minor"] = minor;
   facts["tick"] = MPI_Wtick();
-  facts["bsendOverhead"] = MPI_BSEND_OVERHEAD;
+  facts["bsendOverhead"] = int{MPI_BSEND_OVERHEAD};
   // Libraries differ on whether these limits count the terminating NUL.
   facts["maxObjectName"] = MPI_MAX_OBJECT_NAME - 1;
   facts["maxInfoKey"] = MPI_MAX_INFO_KEY - 1;

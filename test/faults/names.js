@@ -13,6 +13,7 @@ export const SHOWN_ELSEWHERE = {
   'ucx-heap': 'test/system/install/loading.spec.js',
   'local-symbols': 'test/system/install/loading.spec.js',
   'ucx-signals': 'test/jobs/setup/process.spec.js',
+  'ucx-cleanup': 'test/jobs/faults/clean-exits.spec.js',
   'psm-signals': 'test/jobs/setup/process.spec.js',
   'spawned-abort': 'test/jobs/processes.spec.js',
   'failed-file-request': 'test/jobs/file/sites.spec.js',

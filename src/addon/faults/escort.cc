@@ -1,6 +1,5 @@
 #include "escort.h"
 
-#include <dlfcn.h>
 #include <poll.h>
 #include <sys/socket.h>
 #include <unistd.h>
@@ -19,8 +18,6 @@ constexpr char kBarrierIn[] = "cmd=barrier_in";
 constexpr char kFinalize[] = "cmd=finalize";
 constexpr char kEndJob[] = "cmd=abort exitcode=0\n";
 constexpr int kPatienceMs = 1000;
-
-bool escorted = false;
 
 bool is(const std::string& text, const char* command) { return text.rfind(command, 0) == 0; }
 
@@ -75,15 +72,8 @@ int finalizeEscorted(int socket) {
     std::thread(relay, pair[0], launcher, joinBarrier(launcher)).detach();
     dup2(pair[1], socket);
     close(pair[1]);
-    escorted = true;
   }
   return MPI_Finalize();
 }
 
 }  // namespace tsmpi
-
-// The addon comes before UCX in libmpi's search for symbols. UCX aborts here if a send still holds its memory in the
-// registration cache, and an exiting process has no need of the clean-up.
-extern "C" [[gnu::visibility("default")]] void ucp_cleanup(void* context) {
-  if (!tsmpi::escorted) reinterpret_cast<void (*)(void*)>(dlsym(RTLD_NEXT, "ucp_cleanup"))(context);
-}

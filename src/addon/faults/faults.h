@@ -11,6 +11,7 @@ namespace tsmpi {
   X(backwardStride, "backward-stride")           \
   X(shiftedItems, "shifted-items")               \
   X(spawnedAbort, "spawned-abort")               \
+  X(ucxCleanup, "ucx-cleanup")                   \
   X(selfTruncation, "self-truncation")           \
   X(freedCommunicator, "freed-communicator")     \
   X(failedFileRequest, "failed-file-request")    \
@@ -47,6 +48,9 @@ int soundHvector(int count, int length, MPI_Aint stride, MPI_Datatype type, MPI_
 // of `type` starts elsewhere, this makes it communicate as a copy that has its lower bound there.
 struct Type;
 void avoidShiftedItems(Type& type);
+
+// "ucx-cleanup": before MPI_Finalize, if a request is left.
+void skipUcxCleanup();
 
 // "spawned-abort": just before MPI_Abort.
 void endParents();

@@ -2,8 +2,8 @@
 #include <signal.h>
 #include <unistd.h>
 
-#include <fstream>
-#include <string>
+#include <cstdio>
+#include <cstring>
 
 #include "faults.h"
 
@@ -14,9 +14,10 @@ void endParents() {
   if (avoiding.spawnedAbort) MPI_Comm_get_parent(&parent);
   if (parent == MPI_COMM_NULL) return;
   // The launcher ends all its jobs when it, or one of its daemons, is told to stop.
-  std::string name;
-  std::ifstream("/proc/" + std::to_string(getppid()) + "/comm") >> name;
-  if (name == "prterun" || name == "prted") kill(getppid(), SIGTERM);
+  char path[32], program[4096] = "";
+  std::snprintf(path, sizeof path, "/proc/%d/exe", getppid());
+  if (readlink(path, program, sizeof program - 1) < 0) return;
+  if (std::strncmp(std::strrchr(program, '/'), "/prte", 5) == 0) kill(getppid(), SIGTERM);
 }
 
 }  // namespace tsmpi

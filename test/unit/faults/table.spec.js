@@ -49,7 +49,7 @@ describe('the table of faults', () => {
 
   it("gives a descendant its base's ways around, but not the limits", () => {
     for (const text of [CRAY, INTEL]) expect(taken(text)).to.include('reduce-in-place').and.not.include('large-ibcast');
-    expect(taken('Some MPI 1.0')).to.deep.equal(['ucx-heap', 'ucx-signals', 'psm-signals']);
+    expect(taken('Some MPI 1.0')).to.deep.equal(['ucx-heap', 'ucx-signals', 'ucx-cleanup', 'psm-signals']);
   });
 
   it('leaves out what TSMPI_WORKAROUNDS names', () => {
@@ -86,7 +86,7 @@ describe('the table of faults', () => {
       [openmpi && `Open MPI ${span(openmpi)}`.trim(), mpich && `MPICH ${span(mpich)}`.trim()]
         .filter(Boolean)
         .join('; ') || 'Any';
-    const rows = [...read('docs/known-issues.md').matchAll(/^\| `([a-z-]+)` \| (.*?) \|/gm)];
+    const rows = [...read('docs/known-issues.md').split('## Settings')[0].matchAll(/^\| `([a-z-]+)` \| (.*?) \|/gm)];
     expect(Object.fromEntries(rows.map(([, name, where]) => [name, where.replace(' on UCX', '')]))).to.deep.equal(
       Object.fromEntries(NAMES.map((name) => [name, libraries(FAULTS[name])])),
     );

@@ -33,7 +33,8 @@ await check('send and recv', () => (sender ? world.send(data, 1) : world.recv(ar
 await check('isend and irecv', () => (sender ? world.isend(data, 1) : world.irecv(data, 0)));
 await check('bcast', () => void world.bcast(data, 0));
 const ibcast = () => void world.ibcast(data, 0).wait();
-if (libraryVersion.includes('MPICH')) assert.throws(ibcast, { name: 'RangeError', message: /limit is 2147483647/ });
+if (/MPICH Version:\s+(3|4\.[01])/.test(libraryVersion))
+  assert.throws(ibcast, { name: 'RangeError', message: /limit is 2147483647/ });
 else await check('ibcast', ibcast);
 await check('recv of unknown length', () => (sender ? world.send(data, 1) : world.recv(Int8Array, 0)));
 
