@@ -1,12 +1,17 @@
 // Gives scripts the settings of ci/local-env.sh.
+import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
+
+// Open MPI 6's launcher warns of the old name on every launch.
+const RENAMED = { PRTE_MCA_rmaps_default_mapping_policy: 'PRTE_MCA_mapby' };
+const hasNewLauncher = /\) ([4-9]|\d\d)\./.test(spawnSync('prte', ['--version'], { encoding: 'utf8' }).stdout);
 
 /** `env` with the settings for jobs on one machine. A variable that is already set keeps its value. */
 export function withLocalSettings(env = process.env) {
   const text = readFileSync(new URL('local-env.sh', import.meta.url), 'utf8');
   const loopback = process.platform === 'linux' ? 'lo' : 'lo0';
   const settings = [...text.matchAll(/^export (\w+)=(\S+)/gm)].map(([, name, value]) => [
-    name,
+    (hasNewLauncher && RENAMED[name]) || name,
     value === 'lo' ? loopback : value,
   ]);
   return { ...Object.fromEntries(settings), ...env };

@@ -10,7 +10,7 @@ export const CASE_NAMES = [...readFileSync(program, 'utf8').matchAll(/^ {2}'([a-
 
 /** The faults that take more than a job to show, and the tests that show them. */
 export const SHOWN_ELSEWHERE = {
-  'ucx-heap': 'test/system/install/loading.spec.js',
+  'ucx-heap': 'test/jobs/setup/ucx.spec.js',
   'local-symbols': 'test/system/install/loading.spec.js',
   'ucx-signals': 'test/jobs/setup/process.spec.js',
   'ucx-cleanup': 'test/jobs/faults/clean-exits.spec.js',

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect } from 'chai';
-import { builds, root, run } from '../../jobs/setup/command.js';
+import { root, run } from '../../jobs/setup/command.js';
 
 const INIT = "require('tsmpi').init()";
 
@@ -28,10 +28,4 @@ describe('loading MPI', function () {
     expect(node('openmpi', plugin).output).to.contain('undefined symbol: PMPI_Initialized');
     expect(node('openmpi', INIT, plugin)).to.include({ status: 0, output: '' });
   });
-
-  for (const { name } of builds) {
-    it(`takes nothing from a heap that cannot grow (${name})`, () => {
-      expect(node(name, addon('full-heap'), INIT)).to.include({ status: 0, output: '' });
-    });
-  }
 });
