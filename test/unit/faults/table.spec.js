@@ -86,7 +86,11 @@ describe('the table of faults', () => {
       [openmpi && `Open MPI ${span(openmpi)}`.trim(), mpich && `MPICH ${span(mpich)}`.trim()]
         .filter(Boolean)
         .join('; ') || 'Any';
-    const rows = [...read('docs/known-issues.md').split('## Settings')[0].matchAll(/^\| `([a-z-]+)` \| (.*?) \|/gm)];
+    const rows = [
+      ...read('docs/known-issues.md')
+        .split('## Settings')[0]
+        .matchAll(/^\| `([a-z-]+)` \| (.*?) \|/gm),
+    ];
     expect(Object.fromEntries(rows.map(([, name, where]) => [name, where.replace(' on UCX', '')]))).to.deep.equal(
       Object.fromEntries(NAMES.map((name) => [name, libraries(FAULTS[name])])),
     );
