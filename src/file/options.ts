@@ -1,5 +1,5 @@
 // The options of a file's calls.
-import { optionFamily } from '../data/options.ts';
+import { checkSurplus, optionFamily } from '../data/options.ts';
 import type { Info } from '../data/strings.ts';
 import type { Nonblocking } from '../request/start.ts';
 import type { OpenOptions } from './mode.ts';
@@ -23,3 +23,10 @@ export const OPEN_OPTIONS = fileOptions<OpenOptions>({
 });
 export const VIEW_OPTIONS = fileOptions<{ info?: Info }>({ info: ['hints'] });
 export const REQUEST_OPTIONS = fileOptions<Nonblocking>({ scope: [], signal: ['timeout'] });
+const NO_OPTIONS = fileOptions({});
+
+/** For the arguments after the buffer of a blocking read or write. One number there is a position, as `node:fs` takes. */
+export function checkNoMore(call: string, surplus: readonly unknown[]): void {
+  const [first] = surplus;
+  checkSurplus(call, surplus.length === 1 && typeof first === 'number' ? { position: first } : first, NO_OPTIONS);
+}

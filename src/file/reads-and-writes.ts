@@ -5,6 +5,7 @@ import { enter } from '../native/gate.ts';
 import type { Request } from '../request/request.ts';
 import type { Nonblocking } from '../request/start.ts';
 import { move, moveAll, nonblockingOf, OWN_POINTER, start } from './access.ts';
+import { checkNoMore } from './options.ts';
 import { moveAllPlain, moveOrderedPlain, startAllPlain } from './plain.ts';
 import { moveOrdered, moveShared, startShared } from './shared.ts';
 import type { FileState } from './state.ts';
@@ -63,12 +64,14 @@ export class ReadsAndWrites {
   }
 
   /** Reads from `offset`, which counts the elements of the view: bytes, until `setView` is called. MPI-3.1 §13.4.2. */
-  readAt(offset: number | bigint, into: Data): FileStatus {
+  readAt(offset: number | bigint, into: Data, ...surplus: []): FileStatus {
+    checkNoMore('readAt', surplus);
     return move('readAt', useFile('readAt', this), false, offset, into);
   }
 
   /** {@link readAt} on every rank together, so that MPI can join their pieces. */
-  readAtAll(offset: number | bigint, into: Data): FileStatus {
+  readAtAll(offset: number | bigint, into: Data, ...surplus: []): FileStatus {
+    checkNoMore('readAtAll', surplus);
     return accessAll('readAtAll', this, false, offset, into);
   }
 
@@ -83,12 +86,14 @@ export class ReadsAndWrites {
   }
 
   /** Writes at `offset`, which counts the elements of the view. It writes everything, or throws. */
-  writeAt(offset: number | bigint, data: Data): FileStatus {
+  writeAt(offset: number | bigint, data: Data, ...surplus: []): FileStatus {
+    checkNoMore('writeAt', surplus);
     return move('writeAt', useFile('writeAt', this), true, offset, data);
   }
 
   /** {@link writeAt} on every rank together, so that MPI can join their pieces. All are in the file on return. */
-  writeAtAll(offset: number | bigint, data: Data): FileStatus {
+  writeAtAll(offset: number | bigint, data: Data, ...surplus: []): FileStatus {
+    checkNoMore('writeAtAll', surplus);
     return accessAll('writeAtAll', this, true, offset, data);
   }
 
@@ -103,12 +108,14 @@ export class ReadsAndWrites {
   }
 
   /** Reads at this rank's own pointer, and moves that past what it read. MPI-3.1 §13.4.3. */
-  read(into: Data): FileStatus {
+  read(into: Data, ...surplus: []): FileStatus {
+    checkNoMore('read', surplus);
     return move('read', useFile('read', this), false, OWN_POINTER, into);
   }
 
   /** {@link read} on every rank together, so that MPI can join their pieces. */
-  readAll(into: Data): FileStatus {
+  readAll(into: Data, ...surplus: []): FileStatus {
+    checkNoMore('readAll', surplus);
     return accessAll('readAll', this, false, OWN_POINTER, into);
   }
 
@@ -123,12 +130,14 @@ export class ReadsAndWrites {
   }
 
   /** Writes at this rank's own pointer, and moves that past the data. */
-  write(data: Data): FileStatus {
+  write(data: Data, ...surplus: []): FileStatus {
+    checkNoMore('write', surplus);
     return move('write', useFile('write', this), true, OWN_POINTER, data);
   }
 
   /** {@link write} on every rank together, so that MPI can join their pieces. All are in the file on return. */
-  writeAll(data: Data): FileStatus {
+  writeAll(data: Data, ...surplus: []): FileStatus {
+    checkNoMore('writeAll', surplus);
     return accessAll('writeAll', this, true, OWN_POINTER, data);
   }
 
@@ -143,7 +152,8 @@ export class ReadsAndWrites {
   }
 
   /** Reads at the pointer that all ranks share. No two calls get the same data. MPI-3.1 §13.4.4. */
-  readShared(into: Data): FileStatus {
+  readShared(into: Data, ...surplus: []): FileStatus {
+    checkNoMore('readShared', surplus);
     return moveShared('readShared', useFile('readShared', this), false, into);
   }
 
@@ -154,12 +164,14 @@ export class ReadsAndWrites {
   }
 
   /** {@link readShared} on every rank together, in the order of their ranks. */
-  readOrdered(into: Data): FileStatus {
+  readOrdered(into: Data, ...surplus: []): FileStatus {
+    checkNoMore('readOrdered', surplus);
     return accessOrdered('readOrdered', this, false, into);
   }
 
   /** Writes at the pointer that all ranks share. Calls land one after another, in no fixed order. */
-  writeShared(data: Data): FileStatus {
+  writeShared(data: Data, ...surplus: []): FileStatus {
+    checkNoMore('writeShared', surplus);
     return moveShared('writeShared', useFile('writeShared', this), true, data);
   }
 
@@ -170,7 +182,8 @@ export class ReadsAndWrites {
   }
 
   /** {@link writeShared} on every rank together, in the order of their ranks. */
-  writeOrdered(data: Data): FileStatus {
+  writeOrdered(data: Data, ...surplus: []): FileStatus {
+    checkNoMore('writeOrdered', surplus);
     return accessOrdered('writeOrdered', this, true, data);
   }
 }

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { Datatype, File, view, waitAll, withScope } from 'tsmpi';
+import { warningsOf } from '../warnings.js';
 import { closing, failure, range, self, useScratch, world } from './scratch.js';
 
 const { rank, size } = world;
@@ -24,6 +25,21 @@ function forms(verb) {
 
 describe('File reads and writes on one rank', () => {
   const { own } = useScratch();
+
+  it('warn of an offset after the buffer, which they do not take', () =>
+    closing(File.open(self, own(), 'w+'), (file) => {
+      const data = Uint8Array.of(1);
+      const warnings = warningsOf(() => {
+        file.write(data, 8);
+        file.read(data, { offset: 8 });
+        [data].forEach(file.writeShared, file);
+      });
+      expect(warnings.map(({ message }) => message.split(' (')[0])).to.deep.equal([
+        `write: the option 'position' is ignored; the calls whose names have "At" take an offset first`,
+        `read: the option 'offset' is ignored; the calls whose names have "At" take an offset first`,
+      ]);
+      expect(warnings).to.have.length(2);
+    }));
 
   function followModel(plain) {
     const piece = fc.record({ gap: fc.nat(3), length: fc.integer({ min: 1, max: 3 }) });
