@@ -30,8 +30,8 @@ void send(Context& context, const napi_value* arguments) {
   if (frame[FLAGS] & TO_SELF) splitForSelf(operation, data, context.types[frame[TYPE]].size, comm->handle);
   operation.use(data, Access::Read);
   if (operation.form == PERSISTENT) operation.keep(comm);
-  int code = tsmpi_send(operation.form, frame[KIND], data.address, data.count, data.type, toMpiRank(frame[PEER]),
-                        frame[TAG], comm->handle, operation.request());
+  int code = tsmpi_send(operation.form, frame[KIND], data.address, data.count, data.type,
+                        soundPeer(operation.form, frame[PEER]), frame[TAG], comm->handle, operation.request());
   int done = 0;
   if (code == MPI_SUCCESS && frame[FLAGS] & TEST_AT_ONCE)
     code = MPI_Test(operation.request(), &done, MPI_STATUS_IGNORE);
@@ -59,8 +59,8 @@ void receive(Context& context, const napi_value* arguments) {
     if (operation.form == PERSISTENT) operation.keep(comm);
     operation.slot.comm = comm.get();
     operation.slot.cancellable = frame[PEER] != PROC_NULL;
-    code = tsmpi_recv(operation.form, into.address, into.count, into.type, toMpiRank(frame[PEER]), toMpiTag(frame[TAG]),
-                      comm->handle, &status, operation.request());
+    code = tsmpi_recv(operation.form, into.address, into.count, into.type, soundPeer(operation.form, frame[PEER]),
+                      toMpiTag(frame[TAG]), comm->handle, &status, operation.request());
   }
   // The status of a receive from MPI_PROC_NULL is known, and not every library sets it.
   operation.slot.hasStatus = frame[PEER] != PROC_NULL;

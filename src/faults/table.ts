@@ -69,6 +69,7 @@ export const FAULTS = {
   'large-put': { mpich: { fixedIn: '4.2.1' }, when: onUcx, way: 'makes a put or get of 2 GiB or more in pieces' },
   'large-accumulate': { mpich: ALL, way: 'makes an accumulate of 2 GiB or more in pieces' },
   'empty-subgrid': { mpich: ALL, way: 'makes the grid of no dimensions on each rank' },
+  'proc-null-request': { mpich: ALL, way: 'makes no persistent request for PROC_NULL' },
   'reduce-in-place': { mpich: { fixedIn: '4.2.0' }, way: "sends a copy of the root's data" },
   'persistent-gather': { mpich: { fixedIn: '4.3.0' }, way: 'uses the v-form' },
   'persistent-scatter': { mpich: { fixedIn: '5.0.0' }, way: 'uses the v-form' },

@@ -21,6 +21,7 @@ type Main<R> = (pool: Pool<Tasks>) => R | Promise<R>;
  * Runs isolated tasks: the functions that the module at `tasks` exports. Each worker runs them in a child process, so
  * a task that hangs or crashes fails alone. The type of `pool` gives the tasks their types.
  *
+ * @typeParam K The module's exports.
  * @example
  * await withPool(world, new URL('./tasks.ts', import.meta.url), async (pool: Pool<typeof import('./tasks.ts')>) => {
  *   for await (const outcome of pool.mapSettled('simulate', grid, { timeoutMs: 60_000 })) console.log(outcome);

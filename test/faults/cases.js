@@ -282,6 +282,15 @@ const CASES = {
     const grid = world.cartesian({ dims: [0] });
     assert.equal(grid.createGroup(grid.group().incl([0, 1]))?.dims, undefined);
   },
+  'proc-null-request'() {
+    const data = new Int32Array(1);
+    for (const request of [world.sendInit(data, PROC_NULL), world.recvInit(data, PROC_NULL)]) request.free();
+    rounds(
+      () => world.bcastInit(data, 0),
+      (round) => data.fill(rank ? 0 : round),
+      (round) => same(data, [round]),
+    );
+  },
   'reduce-in-place'() {
     const data = new Int32Array(10_000).fill(1);
     world.reduce(data, 'sum', 1, { into: data });

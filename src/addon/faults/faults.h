@@ -12,6 +12,7 @@ namespace tsmpi {
   X(shiftedItems, "shifted-items")               \
   X(spawnedAbort, "spawned-abort")               \
   X(ucxCleanup, "ucx-cleanup")                   \
+  X(procNullRequest, "proc-null-request")        \
   X(selfTruncation, "self-truncation")           \
   X(freedCommunicator, "freed-communicator")     \
   X(failedFileRequest, "failed-file-request")    \

@@ -6,6 +6,12 @@
 
 namespace tsmpi {
 
+// "proc-null-request": a persistent collective that gets the memory of a freed request for MPI_PROC_NULL never starts.
+// JavaScript completes the rounds of such a request by itself, so any rank will do in its place.
+inline int soundPeer(int form, int peer) {
+  return form == PERSISTENT && peer == PROC_NULL && avoiding.procNullRequest ? 0 : toMpiRank(peer);
+}
+
 // "partial-element": a library that sees only bytes cannot find an element incomplete.
 inline void asBytes(const Context& context, Buffer& into) {
   if (avoiding.partialElement && context.frame[FLAGS] & AS_BYTES)
