@@ -33,7 +33,9 @@ export function printed(command, pattern, stream = 'stdout') {
 
 /** Those of `pids` that still run. A zombie does not. */
 export function stillRunning(pids) {
-  const { stdout } = spawnSync('ps', ['-o', 'pid=,stat=', '-p', pids.join()], { encoding: 'utf8' });
+  // ps hangs with a sanitizer's runtime preloaded.
+  const options = { encoding: 'utf8', env: { ...process.env, LD_PRELOAD: '' } };
+  const { stdout } = spawnSync('ps', ['-o', 'pid=,stat=', '-p', pids.join()], options);
   return stdout.split('\n').filter((line) => /\d\s+[^Z\s]/.test(line));
 }
 
