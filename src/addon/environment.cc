@@ -22,6 +22,7 @@ using namespace std::chrono_literals;
 
 const int kThreadLevels[] = {MPI_THREAD_SINGLE, MPI_THREAD_FUNNELED, MPI_THREAD_SERIALIZED, MPI_THREAD_MULTIPLE};
 std::atomic<int> threadLevel{-1};
+std::atomic<bool> hadWorkers{false};
 
 template <class Condition>
 bool waitUntil(std::chrono::milliseconds limit, Condition condition) {
@@ -94,7 +95,7 @@ void detachWorker(void* data) {
 Napi::Value attachThread(Context& context, const Arguments& a) {
   if (toBool(a[0])) {
     if (threadLevel != 3) fail(MPI_ERR_UNSUPPORTED_OPERATION);
-    context.worker = context.busy = true;
+    context.worker = context.busy = hadWorkers = true;
     const std::lock_guard lock(workersMutex);
     if (phase != Phase::Running) fail(REFUSED_FINALIZED);
     workers.push_back(&context);
@@ -146,7 +147,8 @@ Napi::Value finalize(Context& context, const Arguments& a) {
   const auto unfinished = [](Context* thread) { return thread->requests.anyActive(); };
   const bool leftovers =
       unfinished(&context) || !ended.empty() || std::any_of(workers.begin(), workers.end(), unfinished);
-  if (leftovers) skipUcxCleanup();
+  // A Worker that was ended may have left a window.
+  if (leftovers || hadWorkers) skipUcxCleanup();
   check(leftovers && toInt(a[0]) >= 0 ? finalizeEscorted(toInt(a[0])) : MPI_Finalize());
   return {};
 }

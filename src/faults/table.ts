@@ -27,7 +27,7 @@ const onUcx = ({ builtOnUcx }: LoadedLibrary) => builtOnUcx;
 export const FAULTS = {
   'ucx-heap': { way: "keeps UCX's memory hooks from a heap that cannot grow" },
   'ucx-signals': { way: 'keeps SIGSEGV and SIGHUP from UCX' },
-  'ucx-cleanup': { way: "skips UCX's clean-up in a rank with requests left" },
+  'ucx-cleanup': { way: "skips UCX's clean-up in a rank that may have left something" },
   'psm-signals': { way: 'keeps SIGSEGV, SIGINT and SIGTERM from PSM' },
 
   'local-symbols': { openmpi: ALL, way: "makes libmpi's symbols global" },

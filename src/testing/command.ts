@@ -101,6 +101,7 @@ export function commandFor(plan: JobPlan, buildsRoot?: string): Command {
     ...flags,
     ...site.flags.slice(launcher.flags.length),
     ...detour,
+    ...(dialect.wrapper ?? []),
     // The sanitizers are for the ranks, not for the launcher.
     ...(build.preload
       ? ['env', `LD_PRELOAD=${build.preload}`, `ASAN_OPTIONS=${env.ASAN_OPTIONS ?? 'detect_leaks=0'}`]

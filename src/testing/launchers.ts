@@ -55,6 +55,8 @@ export interface Dialect {
   cutsLines?: boolean;
   /** Whether it ends the job when rank 0 is slow to read its input. */
   losesInput?: boolean;
+  /** The words to put before each rank's command. */
+  wrapper?: readonly string[];
 }
 
 const none = () => [];
@@ -117,6 +119,13 @@ const hydra: Dialect = {
   tag: /<tsmpi-rank-(\d+)>/g,
   losesInput: true,
 };
+
+// From 4.1, Hydra gives status 0 to a failed rank if it sees the other ranks' connections close before it has collected
+// that one. So a shell ends as its rank did, and leaves a child to hold the connection for a moment.
+const SIGNALS = 'HUP INT TERM USR1 USR2';
+const KEEP_STATUS = `trap : ${SIGNALS}; "$@"; status=$?; [ $status = 0 ] && exit; sleep 0.2 &
+trap - ${SIGNALS}; ulimit -c 0; [ $status -gt 128 ] && [ $status -lt 160 ] && kill -$((status - 128)) $$; exit $status`;
+const newHydra: Dialect = { ...hydra, wrapper: ['/bin/sh', '-c', KEEP_STATUS.replace('\n', ' '), 'sh'] };
 
 // Its -hosts and -f take names only.
 const intel: Dialect = {
@@ -204,7 +213,7 @@ const flux: Dialect = {
 export const LAUNCHERS: Record<string, Dialect> = {
   openmpi: openMpi5,
   intelmpi: intel,
-  mpich: hydra,
+  mpich: newHydra,
   slurm: srun,
   pals,
   flux,
@@ -214,5 +223,6 @@ export const LAUNCHERS: Record<string, Dialect> = {
 export function dialectOf({ family, version }: { family: string; version: string }): Dialect {
   // Spectrum MPI numbers its releases of Open MPI 4 from 10.
   if (family === 'openmpi' && /^([0-4]|10)\./.test(version)) return openMpi4;
+  if (family === 'mpich' && /^([0-3]\.|4\.0)/.test(version)) return hydra;
   return LAUNCHERS[family] ?? unknown;
 }

@@ -202,7 +202,9 @@ describe('options', () => {
     }
   });
 
-  it('give idup its hints, as they do dup', () => {
+  it('give idup its hints, as they do dup', function () {
+    // Open MPI's ucx layer does not use this hint, and so need not give it back.
+    if (process.env.OMPI_MCA_pml === 'ucx' && init().libraryVersion.startsWith('Open MPI')) this.skip();
     const info = { mpi_assert_allow_overtaking: true };
     const comms = [world.dup({ info }), world.idup({ info }).wait(), world.idup().wait()];
     const hints = comms.map((comm) => comm.getInfo().mpi_assert_allow_overtaking === 'true');

@@ -50,7 +50,7 @@ int soundHvector(int count, int length, MPI_Aint stride, MPI_Datatype type, MPI_
 struct Type;
 void avoidShiftedItems(Type& type);
 
-// "ucx-cleanup": before MPI_Finalize, if a request is left.
+// "ucx-cleanup": before MPI_Finalize, if a request or a window may be left.
 void skipUcxCleanup();
 
 // "spawned-abort": just before MPI_Abort.

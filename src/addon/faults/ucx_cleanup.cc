@@ -1,5 +1,6 @@
-// "ucx-cleanup": UCX aborts as it cleans up a registration cache that a pending send still uses. MPI_Finalize has no
-// way to leave that step out, so this points the libraries' calls of it at a function that does nothing.
+// "ucx-cleanup": UCX aborts as it cleans up a registration cache that a pending send or a window still uses.
+// MPI_Finalize has no way to leave that step out, so this points the libraries' calls of it at a function that does
+// nothing.
 #include "faults.h"
 
 #if defined(__linux__) && defined(__LP64__)
