@@ -36,9 +36,9 @@ describe('the table of launchers', () => {
 
   /** The launcher's flags but -x. A host file appears as <its lines>, or as <theirs> if it is the user's own. */
   function flags(...args) {
-    const { args: words, tidy } = command(...args);
+    const { args: words, tidy, dialect } = command(...args);
     const show = (path) => (path.endsWith('/theirs') ? 'theirs' : readFileSync(path, 'utf8').trim().split('\n'));
-    const shown = words.slice(0, words.indexOf(process.execPath)).map((word) => {
+    const shown = words.slice(0, words.indexOf(process.execPath) - (dialect.wrapper?.length ?? 0)).map((word) => {
       return word.replace(/\/.*\/(theirs|hosts)$/, (path) => `<${show(path)}>`);
     });
     tidy();
