@@ -46,12 +46,12 @@ const asciiOnly = {
 const groups = [
   {
     name: 'builds',
-    test: /src\/native\/(builds|prebuilt|launcher|connection|setup-error)\.ts$|src\/faults\/(table|in-force|library|parameter-files)\.ts$/,
+    test: /src\/library\/(builds|prebuilt|launcher|connection|setup-error)\.ts$|src\/faults\/(table|in-force|library|parameter-files)\.ts$/,
     priority: 1,
   },
   {
     name: 'core',
-    test: /src\/(native|faults|data|request|comm|window|file|environment)\/(?!.*node_modules)|diagnose\/(span|index)|src\/index/,
+    test: /src\/(native|library|faults|data|request|comm|window|file|environment)\/(?!.*node_modules)|diagnose\/(span|index)|src\/index/,
   },
 ];
 

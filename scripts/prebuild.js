@@ -7,9 +7,9 @@ import { register } from 'tsx/esm/api';
 register();
 const { compile, missingTools } = await import('../src/build/compile.ts');
 const { findAllMpis } = await import('../src/build/find-mpi.ts');
-const { packageRoot, prebuiltRoot } = await import('../src/native/builds.ts');
-const { libraryName } = await import('../src/native/launcher.ts');
-const { PLATFORM_FOLDER } = await import('../src/native/prebuilt.ts');
+const { packageRoot, prebuiltRoot } = await import('../src/library/builds.ts');
+const { libraryName } = await import('../src/library/launcher.ts');
+const { PLATFORM_FOLDER } = await import('../src/library/prebuilt.ts');
 
 function isStandardAbi(folder) {
   const header = join(folder, 'mpi.h');

@@ -61,7 +61,7 @@ export async function setUp(needs = {}, buildOptions = ['--all']) {
   runOrExit([...tsmpi, 'build', ...buildOptions]);
 
   const { findAllMpis } = await import('../src/build/find-mpi.ts');
-  const { listBuilds } = await import('../src/native/builds.ts');
+  const { listBuilds } = await import('../src/library/builds.ts');
   const { nameFor } = await import('../src/build/add-build.ts');
   const builds = listBuilds();
   return findAllMpis(process.env).mpis.flatMap((mpi) => builds.find(({ name }) => name === nameFor(mpi, builds)) ?? []);

@@ -1,5 +1,5 @@
 # Links the addon so that it runs on systems older than this one, and on any MPI library of one ABI. It names no libmpi,
-# which src/native/prebuilt.ts loads first, and carries its own C++ library.
+# which src/library/prebuilt.ts loads first, and carries its own C++ library.
 target_link_options(tsmpi PRIVATE -static-libstdc++ -s "LINKER:--gc-sections" "LINKER:--version-script=exports.map")
 # Node has a C++ library too, whose functions must not take the place of ours.
 file(WRITE "${PROJECT_BINARY_DIR}/exports.map" "{ global: napi_*; node_api_*; local: *; };\n")

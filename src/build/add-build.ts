@@ -1,9 +1,9 @@
 // Adds or refreshes one of the builds that stand side by side.
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
-import { type Build, buildsRoot, listBuilds, RECORD_FORMAT } from '../native/builds.ts';
-import { libraryName } from '../native/launcher.ts';
-import { SetupError } from '../native/setup-error.ts';
+import { type Build, buildsRoot, listBuilds, RECORD_FORMAT } from '../library/builds.ts';
+import { libraryName } from '../library/launcher.ts';
+import { SetupError } from '../library/setup-error.ts';
 import { compile, type CompileOptions } from './compile.ts';
 import { cCompiler, type Mpi } from './find-mpi.ts';
 import { withLock } from './lock.ts';

@@ -4,8 +4,8 @@ import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { packageRoot } from '../native/builds.ts';
-import { SetupError } from '../native/setup-error.ts';
+import { packageRoot } from '../library/builds.ts';
+import { SetupError } from '../library/setup-error.ts';
 import { installAdvice } from './advice.ts';
 import type { Mpi } from './find-mpi.ts';
 import { responseFile, withRpaths } from './flags.ts';

@@ -1,8 +1,8 @@
 // Finds an MPI library: its flags, what it is, and its launcher.
 import { realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { shellWord } from '../native/builds.ts';
-import { SetupError } from '../native/setup-error.ts';
+import { shellWord } from '../library/builds.ts';
+import { SetupError } from '../library/setup-error.ts';
 import { installAdvice } from './advice.ts';
 import { findLauncher } from './find-launcher.ts';
 import { type Flags, sortFlags, splitWords } from './flags.ts';

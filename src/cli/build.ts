@@ -3,8 +3,8 @@ import { parseArgs } from 'node:util';
 import { addBuild } from '../build/add-build.ts';
 import { requireTools } from '../build/compile.ts';
 import { findAllMpis, findMpi, type Mpi } from '../build/find-mpi.ts';
-import { buildsRoot } from '../native/builds.ts';
-import { SetupError } from '../native/setup-error.ts';
+import { buildsRoot } from '../library/builds.ts';
+import { SetupError } from '../library/setup-error.ts';
 
 /** The command's line in `tsmpi --help`. */
 export const summary = 'Compile the addon for your MPI library';

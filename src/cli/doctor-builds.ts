@@ -1,5 +1,5 @@
 // The builds and prebuilt addons that `tsmpi doctor` examines.
-import { type Build, chooseBuild, listBuilds, listPrebuilt } from '../native/builds.ts';
+import { type Build, chooseBuild, listBuilds, listPrebuilt } from '../library/builds.ts';
 import { launcherOf } from '../testing/choose-launcher.ts';
 import { askLibrary, type InForce } from './doctor-workarounds.ts';
 

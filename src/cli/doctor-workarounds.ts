@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import type { Setting } from '../faults/settings.ts';
 import { type FaultName, FAULTS } from '../faults/table.ts';
-import { packageRoot } from '../native/builds.ts';
+import { packageRoot } from '../library/builds.ts';
 
 /** What is in force in a rank of one build, at the default thread level. */
 export interface InForce {

@@ -1,6 +1,6 @@
 // `tsmpi doctor`: shows whether this machine can run tsmpi jobs, and how to cure what it cannot.
 import { parseArgs } from 'node:util';
-import { libraryName } from '../native/launcher.ts';
+import { libraryName } from '../library/launcher.ts';
 import { examine, type Report } from './doctor-report.ts';
 
 /** The command's line in `tsmpi --help`. */

@@ -3,7 +3,7 @@
 import { greetHydra } from '../faults/hydra.ts';
 import { abortJob, job, report, showThrown } from '../native/abort.ts';
 import { currentPhase, isInClosure } from '../native/gate.ts';
-import { detectLaunch } from '../native/launcher.ts';
+import { detectLaunch } from '../library/launcher.ts';
 import { mpi } from '../native/mpi.ts';
 import { finalizeNow, isFinalized } from './finalize.ts';
 

@@ -1,6 +1,6 @@
 // MPICH's launcher, Hydra, needs telling what other launchers see for themselves.
-import { pmiSocket } from '../native/connection.ts';
-import { detectLaunch } from '../native/launcher.ts';
+import { pmiSocket } from '../library/connection.ts';
+import { detectLaunch } from '../library/launcher.ts';
 import { avoiding } from './in-force.ts';
 
 const { env } = process;

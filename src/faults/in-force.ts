@@ -1,5 +1,5 @@
 // Which ways around this process takes: those that its library needs, less those that TSMPI_WORKAROUNDS names.
-import { SetupError } from '../native/setup-error.ts';
+import { SetupError } from '../library/setup-error.ts';
 import { isBefore, type LoadedLibrary } from './library.ts';
 import { type Fault, type FaultName, FAULTS } from './table.ts';
 

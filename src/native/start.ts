@@ -7,7 +7,7 @@ import { stateError } from './errors.ts';
 import { frame } from './frame.ts';
 import { setPhase } from './gate.ts';
 import { WORLD_HANDLE } from './layout.ts';
-import { isAddonLoaded, loadAddon, startMpi } from './load.ts';
+import { isAddonLoaded, loadAddon, startMpi } from '../library/load.ts';
 import { local } from './mpi.ts';
 
 export const THREAD_LEVELS = ['single', 'funneled', 'serialized', 'multiple'] as const;

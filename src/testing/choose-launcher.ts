@@ -2,8 +2,8 @@
 import { basename, delimiter, dirname, join } from 'node:path';
 import { findLauncher, identifyLauncher } from '../build/find-launcher.ts';
 import { findCommand } from '../build/programs.ts';
-import { type Build, chooseBuild } from '../native/builds.ts';
-import { libraryName } from '../native/launcher.ts';
+import { type Build, chooseBuild } from '../library/builds.ts';
+import { libraryName } from '../library/launcher.ts';
 import { refusal } from './errors.ts';
 import { dialectOf, LAUNCHERS } from './launchers.ts';
 

@@ -1,5 +1,5 @@
 // The table of launchers: how to know each, and how it takes ranks, hosts, variables and labels.
-import { libraryName } from '../native/launcher.ts';
+import { libraryName } from '../library/launcher.ts';
 import { refusal } from './errors.ts';
 import { hostPerLine, hydraLines, openMpiLines, slurmLines } from './host-file.ts';
 import { mergeRepeats, type Host } from './hosts.ts';

@@ -2,7 +2,7 @@
 import { dirname, join } from 'node:path';
 import { ask } from '../build/programs.ts';
 import { choicesIn } from '../faults/parameter-files.ts';
-import { slurmPlugin } from '../native/launcher.ts';
+import { slurmPlugin } from '../library/launcher.ts';
 import type { Site } from './launchers.ts';
 
 /** Open MPI refuses `-x` once its parameter mca_base_env_list is set, so the names then join that list. */

@@ -3,7 +3,7 @@ import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import { globSync } from 'tinyglobby';
-import { packageRoot } from '../../native/builds.ts';
+import { packageRoot } from '../../library/builds.ts';
 import { refusal } from '../errors.ts';
 
 const SPECS = '**/*.{spec,test}.{js,mjs,cjs,ts,mts,cts}';

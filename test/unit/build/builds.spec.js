@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { nameFor } from '../../../src/build/add-build.ts';
 import { withLock } from '../../../src/build/lock.ts';
-import { chooseBuild, listBuilds } from '../../../src/native/builds.ts';
+import { chooseBuild, listBuilds } from '../../../src/library/builds.ts';
 import { FakeMachine } from './fake-machine.js';
 
 const OPEN_MPI = { OMPI_COMM_WORLD_SIZE: '2', OMPI_UNIVERSE_SIZE: '2', PMIX_RANK: '0' };

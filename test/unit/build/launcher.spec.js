@@ -1,6 +1,6 @@
 import { expect } from 'chai';
-import { claimRank, dropConnection } from '../../../src/native/connection.ts';
-import { checkAfterInit, checkBeforeInit, detectLaunch } from '../../../src/native/launcher.ts';
+import { claimRank, dropConnection } from '../../../src/library/connection.ts';
+import { checkAfterInit, checkBeforeInit, detectLaunch } from '../../../src/library/launcher.ts';
 
 const openmpi = { name: 'openmpi', family: 'openmpi', version: '4.1.4', launcher: '/o/mpirun' };
 const mpich = { name: 'mpich', family: 'mpich', version: '4.0.2', launcher: '/m/mpirun' };

@@ -2,8 +2,8 @@
 import { rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { chooseBuild, listPrebuilt } from '../../../src/native/builds.ts';
-import { PLATFORM_FOLDER } from '../../../src/native/prebuilt.ts';
+import { chooseBuild, listPrebuilt } from '../../../src/library/builds.ts';
+import { PLATFORM_FOLDER } from '../../../src/library/prebuilt.ts';
 import { FakeMachine } from './fake-machine.js';
 
 const OPEN_MPI = { OMPI_COMM_WORLD_SIZE: '2', OMPI_UNIVERSE_SIZE: '2', PMIX_RANK: '0' };

@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'chai';
 import ts from 'typescript';
-import { listBuilds } from '../../../src/native/builds.ts';
+import { listBuilds } from '../../../src/library/builds.ts';
 import { programWithTsmpi } from './declarations.js';
 
 /** The rows of each section's table, with each cell as a list of its code spans. */

@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 import { joinLibrary, type Prepared, prepareLibrary } from '../faults/prepare.ts';
-import type { Addon } from './addon.ts';
+import type { Addon } from '../native/addon.ts';
 import { type Build, chooseBuild, hasBuild, notBuilt, rebuildCommand } from './builds.ts';
 import { claimRank, dropConnection, inheritedFromRank, outsideSlurmStep } from './connection.ts';
 import { checkAfterInit, checkBeforeInit, detectLaunch, libraryName } from './launcher.ts';
