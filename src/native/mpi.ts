@@ -16,6 +16,8 @@ interface Notices {
   /** `origin` is the call that made it. */
   opened(kind: ResourceKind, key: object, origin: OtherCall): void;
   closed(kind: ResourceKind, key: object): void;
+  /** Native code has its handle too, and may use it unseen. */
+  shared(kind: ResourceKind, key: object): void;
   /** MPI is about to be finalized, and still works. Pending requests have not yet been reported or cancelled. */
   finalizing(): void;
   /** The job is about to end in failure. MPI must not be called. */
@@ -23,7 +25,7 @@ interface Notices {
 }
 
 const ignore = (): void => {};
-const notices: Notices = { opened: ignore, closed: ignore, finalizing: ignore, aborting: ignore };
+const notices: Notices = { opened: ignore, closed: ignore, shared: ignore, finalizing: ignore, aborting: ignore };
 
 export const mpi = {
   send(transfer: Transfer): void {

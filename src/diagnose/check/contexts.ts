@@ -23,9 +23,22 @@ const contexts = new WeakMap<CommInfo, Context>();
 /** How many communicators have been made of each list of members. */
 const made = new Map<string, number>();
 
+let noteUse: ((context: Context) => void) | undefined;
+
+export function watchUses(watcher: (context: Context) => void): void {
+  noteUse = watcher;
+}
+
 /** Undefined for a communicator that reaches outside the world, whose other side may have no checks. */
-export function contextOf(comm: CommInfo): Context | undefined {
+export function knownContext(comm: CommInfo): Context | undefined {
   return contexts.get(comm);
+}
+
+/** The same, for a call that communicates on it. */
+export function contextOf(comm: CommInfo): Context | undefined {
+  const context = contexts.get(comm);
+  if (context !== undefined) noteUse?.(context);
+  return context;
 }
 
 export function addPredefined(world: CommInfo, self: CommInfo): void {

@@ -4,7 +4,7 @@ import type { Universe } from '../../environment/universe.ts';
 import { abortJob, job } from '../../native/abort.ts';
 import * as channel from './channel.ts';
 import { beginTurns, seriesOf } from './collectives.ts';
-import { addPredefined, contextOf } from './contexts.ts';
+import { addPredefined, knownContext } from './contexts.ts';
 import { watchDriven } from './driven.ts';
 import { watchEventLoop } from './event-loop.ts';
 import { intercept } from './intercept.ts';
@@ -39,7 +39,7 @@ export function install(universe: Universe, _setting: string, worker: boolean): 
   if (universe.threads === 'multiple') watchForWorkers();
   const world = stateOf('init', universe.world);
   addPredefined(world, stateOf('init', universe.self));
-  seriesOf(contextOf(world)!).forEach(beginTurns);
+  seriesOf(knownContext(world)!).forEach(beginTurns);
   // A rank that is busy in its event loop still answers.
   const timer = setInterval(channel.poll, channel.TICK_MS).unref();
   watchEventLoop();

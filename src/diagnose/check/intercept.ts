@@ -9,10 +9,11 @@ import { progress } from '../../request/progress.ts';
 import { gather, look, sendrecv, transfer } from './blocking-calls.ts';
 import { poll } from './channel.ts';
 import { beginTurns, freeing, type Meeting, nextTurn, retireTurns, seriesOf } from './collectives.ts';
-import { addContext, contextOf } from './contexts.ts';
+import { addContext, knownContext } from './contexts.ts';
 import { finalize } from './finalize.ts';
 import { closed, opened } from './handles.ts';
 import { begin, end, meet, Operation, operations, prepare, release } from './operations.ts';
+import { isForeign, noteShared } from './shared.ts';
 import { checking, stopEverywhere } from './threads.ts';
 import { awaitRequests, block, idle, requestWait, test } from './waits.ts';
 
@@ -33,8 +34,9 @@ function considerTrial(operation: Operation): void {
 
 function noteCommunicator(comm: CommInfo, origin: OtherCall): void {
   if (origin.call === 'Communicator.from') return stopEverywhere('has a second handle on a communicator');
+  if (isForeign(comm, origin)) return;
   addContext(comm, meetings.get(origin)?.key);
-  const context = contextOf(comm);
+  const context = knownContext(comm);
   if (context !== undefined) seriesOf(context).forEach(beginTurns);
 }
 
@@ -104,16 +106,17 @@ export function intercept(finished: () => void): void {
     },
     opened(kind, key, origin) {
       if (kind === 'communicator') noteCommunicator(key as CommInfo, origin);
-      if (origin.call !== 'init') opened(kind, key, origin);
+      if (origin.call !== 'init' && origin.detail !== 'a borrowed handle') opened(kind, key, origin);
       original.opened(kind, key, origin);
     },
     closed(kind, key) {
-      const context = kind === 'communicator' ? contextOf(key as CommInfo) : undefined;
+      const context = kind === 'communicator' ? knownContext(key as CommInfo) : undefined;
       if (context !== undefined) seriesOf(context).forEach(retireTurns);
       freeing.window = kind === 'window';
       closed(key);
       original.closed(kind, key);
     },
+    shared: noteShared,
     finalizing() {
       finalize();
       checking.between = false;
