@@ -10,6 +10,9 @@ const entries = {
   cli: 'src/cli/main.ts',
   'doctor-library': 'src/cli/doctor-library.ts',
   'doctor-rank': 'src/cli/doctor-rank.ts',
+  interop: 'src/interop/index.ts',
+  'interop-header': 'src/interop/header.ts',
+  npy: 'src/file/npy/chunk.ts',
   check: 'src/diagnose/check/index.ts',
   trace: 'src/diagnose/trace/index.ts',
 };
@@ -51,7 +54,7 @@ const groups = [
   },
   {
     name: 'core',
-    test: /src\/(native|library|faults|data|request|comm|window|file|environment)\/(?!.*node_modules)|diagnose\/(span|index)|src\/index/,
+    test: /src\/(native|library|faults|data|request|comm|window|file|environment)\/(?!.*node_modules|npy\/(?!index|block))|diagnose\/(span|index)|src\/index/,
   },
 ];
 

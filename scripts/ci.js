@@ -11,7 +11,7 @@ const listed = filesIn('ci/packages', /\.txt$/)
 const builds = await setUp({ everyMpi: true, required: [...PYTHON_PACKAGES, ...listed] }, ['--all', '--werror']);
 
 const script = (name) => ({ title: name, command: ['npm', 'run', '--silent', name] });
-const nativeSources = ['shim', 'src', 'bench', 'test', 'examples', 'ci'].flatMap((folder) =>
+const nativeSources = ['shim', 'include', 'src', 'bench', 'test', 'examples', 'ci'].flatMap((folder) =>
   filesIn(folder, /\.(c|cc|h)$/),
 );
 // As Open MPI drives InfiniBand. Debian's settings turn that layer off, and it declines a host without such a card.

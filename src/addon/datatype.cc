@@ -5,18 +5,21 @@
 #include "values.h"
 
 namespace tsmpi {
-namespace {
 
-// Runs a constructor, and gives [handle, size, lower bound, extent, true lower bound, true extent].
-template <class Construct>
-Napi::Value make(Context& context, Construct construct) {
-  MPI_Datatype made;
-  check(construct(&made));
-  const auto type = std::make_shared<Type>(made, true);
+Napi::Value adoptType(Context& context, const std::shared_ptr<Type>& type) {
   avoidShiftedItems(*type);
   const std::vector<MPI_Count> facts{context.types.add(type), type->size,      type->lower, type->extent,
                                      type->trueLower,         type->trueExtent};
   return toArray(context.env, std::vector<double>(facts.begin(), facts.end()));
+}
+
+namespace {
+
+template <class Construct>
+Napi::Value make(Context& context, Construct construct) {
+  MPI_Datatype made;
+  check(construct(&made));
+  return adoptType(context, std::make_shared<Type>(made, true));
 }
 
 int toOrder(Napi::Value fortran) { return toBool(fortran) ? MPI_ORDER_FORTRAN : MPI_ORDER_C; }
@@ -118,6 +121,12 @@ Napi::Value typeDup(Context& context, const Arguments& a) {
   return make(context, [&](auto* made) { return MPI_Type_dup(typeOf(context, a[0]), made); });
 }
 
+// (type, name)
+Napi::Value typeSetName(Context& context, const Arguments& a) {
+  check(MPI_Type_set_name(typeOf(context, a[0]), toString(a[1]).c_str()));
+  return {};
+}
+
 Napi::Value typeFree(Context& context, const Arguments& a) {
   context.types.remove(toInt(a[0]));
   return {};
@@ -169,6 +178,7 @@ const Chapter chapter{cold<typeContiguous>("typeContiguous"),
                       cold<typeDarray>("typeDarray"),
                       cold<typeResized>("typeResized"),
                       cold<typeDup>("typeDup"),
+                      cold<typeSetName>("typeSetName"),
                       cold<typeFree>("typeFree"),
                       cold<packSize>("packSize"),
                       hot<pack, 2>("pack")};

@@ -13,6 +13,7 @@
 #include "buffer.h"
 #include "faults/escort.h"
 #include "faults/faults.h"
+#include "guest.h"
 #include "values.h"
 
 namespace tsmpi {
@@ -54,6 +55,7 @@ Napi::Value init(Context&, const Arguments& a) {
   if (finalized) fail(REFUSED_FINALIZED);
   check(started ? MPI_Query_thread(&provided)
                 : MPI_Init_thread(nullptr, nullptr, kThreadLevels[toInt(a[0]) & 3], &provided));
+  joinMpi(started);
   check(MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_RETURN));
   check(MPI_Comm_set_errhandler(MPI_COMM_SELF, MPI_ERRORS_RETURN));
   check(MPI_Comm_size(MPI_COMM_WORLD, &size));
@@ -142,14 +144,18 @@ Napi::Value finalize(Context& context, const Arguments& a) {
   const auto idle = [](Context* worker) { return !worker->busy; };
   if (!waitUntil(2s, [&] { return std::all_of(workers.begin(), workers.end(), idle); })) fail(REFUSED_IN_USE);
   for (Context* worker : workers) worker->requests.abandon();
-  deliverBuffered(toString(a[1]));
+  // A guest may find its host's buffer attached.
+  if (!isGuest()) deliverBuffered(toString(a[1]));
   reapEnded();
   const auto unfinished = [](Context* thread) { return thread->requests.anyActive(); };
   const bool leftovers =
       unfinished(&context) || !ended.empty() || std::any_of(workers.begin(), workers.end(), unfinished);
   // A Worker that was ended may have left a window.
   if (leftovers || hadWorkers) skipUcxCleanup();
-  check(leftovers && toInt(a[0]) >= 0 ? finalizeEscorted(toInt(a[0])) : MPI_Finalize());
+  if (isGuest())
+    leaveMpi();
+  else
+    check(leftovers && toInt(a[0]) >= 0 ? finalizeEscorted(toInt(a[0])) : MPI_Finalize());
   return {};
 }
 

@@ -1,6 +1,8 @@
 // Parallel I/O. MPI-3.1 §13. Every buffer and every view here is made of plain bytes, because the libraries
 // misreport and mishandle other datatypes. Each call leaves the system's errno in LENGTH: libraries drop the cause of a
 // failure, and sometimes the failure.
+#include "file.h"
+
 #include <cerrno>
 #include <climits>
 #include <mutex>
@@ -11,14 +13,6 @@
 namespace tsmpi {
 namespace {
 
-// Closing is collective, so nothing closes it unasked.
-struct File {
-  MPI_File handle = MPI_FILE_NULL;
-  // The bytes in the etype of its view.
-  MPI_Offset grain = 1;
-};
-
-Table<File>& files(Context& context) { return context.extension<Table<File>>(); }
 MPI_File fileOf(Context& context, Napi::Value handle) { return files(context)[toInt(handle)].handle; }
 
 template <class Call>
@@ -60,7 +54,7 @@ Napi::Value fileOpen(Context& context, const Arguments& a) {
 
 Napi::Value fileClose(Context& context, const Arguments& a) {
   const auto file = files(context).remove(toInt(a[0]));
-  check(noteErrno(context, [&] { return MPI_File_close(&file->handle); }));
+  if (!file->borrowed) check(noteErrno(context, [&] { return MPI_File_close(&file->handle); }));
   return {};
 }
 
@@ -97,6 +91,12 @@ Napi::Value fileGetAtomicity(Context& context, const Arguments& a) {
 Napi::Value fileSetAtomicity(Context& context, const Arguments& a) {
   check(MPI_File_set_atomicity(fileOf(context, a[0]), toBool(a[1])));
   return {};
+}
+
+Napi::Value fileGroup(Context& context, const Arguments& a) {
+  MPI_Group group;
+  check(MPI_File_get_group(fileOf(context, a[0]), &group));
+  return adoptGroup(context, group);
 }
 
 Napi::Value fileGetInfo(Context& context, const Arguments& a) {
@@ -243,6 +243,7 @@ const Chapter chapter{cold<commOfOwnRank>("commOfOwnRank"),
                       cold<fileSync>("fileSync"),
                       cold<fileGetAtomicity>("fileGetAtomicity"),
                       cold<fileSetAtomicity>("fileSetAtomicity"),
+                      cold<fileGroup>("fileGroup"),
                       cold<fileGetInfo>("fileGetInfo"),
                       cold<fileSetInfo>("fileSetInfo"),
                       cold<fileSetView>("fileSetView"),

@@ -88,7 +88,9 @@ Napi::Value commDisconnect(Context& context, const Arguments& a) {
   if (context.comms.share(handle).use_count() > 1 || !context.comms[handle].owned) fail(REFUSED_IN_USE);
   const auto comm = context.comms.remove(handle);
   comm->owned = false;
-  check(MPI_Comm_disconnect(&comm->handle));
+  // An attribute's callback may change the entry meanwhile.
+  MPI_Comm parting = comm->handle;
+  check(MPI_Comm_disconnect(&parting));
   return {};
 }
 

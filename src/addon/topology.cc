@@ -73,6 +73,24 @@ Napi::Value graphCreate(Context& context, const Arguments& a) {
   return adoptComm(context, made);
 }
 
+// (comm, dims, periodic). Gives a rank or UNDEFINED.
+Napi::Value cartMap(Context& context, const Arguments& a) {
+  const auto dims = toInts(a[1]), periodic = toInts(a[2]);
+  if (periodic.size() != dims.size()) fail(MPI_ERR_ARG);
+  int rank;
+  check(MPI_Cart_map(commOf(context, a[0]), lengthOf(dims), dims.data(), periodic.data(), &rank));
+  return number(a, fromMpiRank(rank));
+}
+
+// (comm, index, edges). Gives a rank or UNDEFINED.
+Napi::Value graphMap(Context& context, const Arguments& a) {
+  const auto index = toInts(a[1]), edges = toInts(a[2]);
+  if (index.empty() || index.back() != lengthOf(edges)) fail(MPI_ERR_ARG);
+  int rank;
+  check(MPI_Graph_map(commOf(context, a[0]), lengthOf(index), index.data(), edges.data(), &rank));
+  return number(a, fromMpiRank(rank));
+}
+
 // (comm, rank)
 Napi::Value graphNeighbors(Context& context, const Arguments& a) {
   int count;
@@ -134,6 +152,8 @@ const Chapter chapter{cold<dimsCreate>("dimsCreate"),
                       cold<cartCreate>("cartCreate"),
                       cold<cartSub>("cartSub"),
                       cold<graphCreate>("graphCreate"),
+                      cold<cartMap>("cartMap"),
+                      cold<graphMap>("graphMap"),
                       cold<graphNeighbors>("graphNeighbors"),
                       cold<distGraphCreateAdjacent>("distGraphCreateAdjacent"),
                       cold<distGraphCreate>("distGraphCreate"),

@@ -58,5 +58,7 @@ inline Napi::Value comparison(const Arguments& arguments, int result) {
 // Give a new MPI object its handle. MPI_COMM_NULL becomes undefined.
 Napi::Value adoptComm(Context& context, MPI_Comm comm);
 Napi::Value adoptGroup(Context& context, MPI_Group group);
+// Gives [handle, size, lower bound, extent, true lower bound, true extent].
+Napi::Value adoptType(Context& context, const std::shared_ptr<Type>& type);
 
 }  // namespace tsmpi

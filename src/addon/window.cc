@@ -52,6 +52,7 @@ Napi::Value windowAllocate(Context& context, const Arguments& a) {
   const Napi::Value adopted = adopt(context, handle, {base, static_cast<size_t>(bytes)}, a[0]);
   if (context.worker && bytes > 0) {
     workerWindows++;
+    windowOf(context, adopted).counted = true;
     napi_add_env_cleanup_hook(context.env, uncount, &windowOf(context, adopted));
   }
   return adopted;
@@ -189,9 +190,9 @@ Napi::Value windowDetach(Context& context, const Arguments& a) {
 
 // (window)
 Napi::Value windowFree(Context& context, const Arguments& a) {
-  check(MPI_Win_free(&windowOf(context, a[0]).handle));
+  if (Window& ending = windowOf(context, a[0]); !ending.borrowed) check(MPI_Win_free(&ending.handle));
   const auto window = windowsOf(context).remove(toInt(a[0]));
-  if (context.worker && window->memory.length > 0) {
+  if (window->counted) {
     napi_remove_env_cleanup_hook(context.env, uncount, window.get());
     uncount(nullptr);
   }

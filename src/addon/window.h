@@ -9,6 +9,10 @@ namespace tsmpi {
 struct Window {
   MPI_Win handle = MPI_WIN_NULL;
   Bytes memory{};
+  // Native code frees it.
+  bool borrowed = false;
+  // It is among those that keep the main thread from finalizing.
+  bool counted = false;
   // For the exchanges that tsmpi adds to a dynamic window. Nor does every library let a window outlive it.
   std::shared_ptr<Comm> comm;
 

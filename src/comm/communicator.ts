@@ -28,7 +28,7 @@ import type { Group } from './group.ts';
 import type { Intercommunicator } from './intercommunicator.ts';
 import { Objects } from './objects/index.ts';
 import { CREATE_GROUP, NO_CONSTRUCTOR_OPTIONS } from './options.ts';
-import { pack, packSize, unpack } from './pack.ts';
+import { pack, type PackOptions, packSize, unpack } from './pack.ts';
 import { ProcessManagement } from './processes.ts';
 import { Ragged } from './ragged.ts';
 import { fromShared, share, type SharedCommunicator } from './share.ts';
@@ -36,11 +36,13 @@ import type { CartesianCommunicator } from './topology/cartesian.ts';
 import {
   type AdjacentOptions,
   cartesian,
+  cartesianMap,
   type CartesianOptions,
   distGraph,
   distGraphAdjacent,
   type DistGraphOptions,
   graph,
+  graphMap,
   type GraphOptions,
 } from './topology/create.ts';
 import type { GraphCommunicator } from './topology/graph.ts';
@@ -141,6 +143,16 @@ export class Communicator extends ProcessManagement implements Disposable {
     return graph(useIntra('graph', this), options);
   }
 
+  /** The rank that would suit this process on such a grid, or undefined if it would be left out. MPI-3.1 §7.5.8. */
+  cartesianMap(options: Omit<CartesianOptions, 'reorder'>): number | undefined {
+    return cartesianMap(useIntra('cartesianMap', this), options);
+  }
+
+  /** The same for a graph. */
+  graphMap(options: Omit<GraphOptions, 'reorder'>): number | undefined {
+    return graphMap(useIntra('graphMap', this), options);
+  }
+
   /** Arranges the ranks in a graph, of which each gives its own edges. MPI-3.1 §7.5.4. */
   distGraphAdjacent(options: AdjacentOptions): GraphCommunicator {
     return distGraphAdjacent(useIntra('distGraphAdjacent', this), options);
@@ -191,12 +203,12 @@ export class Communicator extends ProcessManagement implements Disposable {
   }
 
   /** Copies `data`, without its gaps, into new bytes or into `into` at `offset`. Gives the bytes written. MPI-3.1 §4.2. */
-  pack(data: Data, options?: { into?: Uint8Array; offset?: number }): Uint8Array {
+  pack(data: Data, options?: PackOptions & { into?: Uint8Array }): Uint8Array {
     return pack(use('pack', this), data, options);
   }
 
   /** Fills `into` from packed bytes, starting at `offset`. Gives the offset of what follows. */
-  unpack(packed: Uint8Array, into: Data, options?: { offset?: number }): number {
+  unpack(packed: Uint8Array, into: Data, options?: PackOptions): number {
     return unpack(use('unpack', this), packed, into, options);
   }
 

@@ -2,6 +2,7 @@ import { integer, integers, list, withLength } from '../data/arguments.ts';
 import { printAs } from '../data/printing.ts';
 import { INTERNAL, refuseConstruction, release } from '../data/resource.ts';
 import type { Addon, Comparison } from '../native/addon.ts';
+import type { OtherCall } from '../native/descriptions.ts';
 import { freedError, rangeError, wrongType } from '../native/errors.ts';
 import { enter } from '../native/gate.ts';
 import { PROC_NULL, UNDEFINED } from '../native/layout.ts';
@@ -13,7 +14,7 @@ export type RankRange = readonly [first: number, last: number, stride: number];
 /** @internal The handle of a Group argument. */
 export let groupHandle: (call: string, name: string, group: unknown) => number;
 /** @internal Wraps the group that `make` gives. */
-export let makeGroup: (call: string, make: (addon: Addon) => number) => Group;
+export let makeGroup: (call: string, make: (addon: Addon) => number, origin?: OtherCall) => Group;
 
 /** An ordered set of processes, from `comm.group()`. No call on a group communicates. MPI-3.1 §6.3. */
 export class Group implements Disposable {
@@ -23,17 +24,17 @@ export class Group implements Disposable {
   readonly size: number;
   readonly #state: { readonly handle: number; readonly size: number; freed: boolean };
 
-  private constructor(key: typeof INTERNAL, call: string, handle: number) {
+  private constructor(key: typeof INTERNAL, call: string, handle: number, origin?: OtherCall) {
     refuseConstruction(key, 'Group', 'comm.group()');
     const [rank, size] = local(call, (addon) => addon.groupDescribe(handle));
     this.rank = rank === UNDEFINED ? undefined : rank;
     this.size = size;
     this.#state = { handle, size, freed: false };
-    mpi.opened('group', this.#state, { family: 'other', call });
+    mpi.opened('group', this.#state, origin ?? { family: 'other', call });
   }
 
   static {
-    makeGroup = (call, make) => new this(INTERNAL, call, local(call, make));
+    makeGroup = (call, make, origin) => new this(INTERNAL, call, local(call, make), origin);
     groupHandle = (call, name, group) => {
       enter(call);
       if (typeof group !== 'object' || group === null || !(#state in group))

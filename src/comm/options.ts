@@ -29,8 +29,9 @@ export const INTO_REQUEST = messageOptions<Into<unknown> & Nonblocking>({ into, 
 export const RAGGED_SCATTER = messageOptions({ type: ['dtype', 'datatype', 'record'] });
 
 const packOptions = optionFamily();
-export const PACK = packOptions({ into, offset: ['position'] });
-export const UNPACK = packOptions({ offset: ['position'] });
+const packing = { offset: ['position'], representation: ['datarep', 'external', 'external32'] };
+export const PACK = packOptions({ into, ...packing });
+export const UNPACK = packOptions(packing);
 
 const constructorOptions = optionFamily({
   result: ['rank', 'size', 'coords'],

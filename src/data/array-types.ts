@@ -1,7 +1,7 @@
 // Datatypes that select part of an N-dimensional array. MPI-3.1 §4.1.3 and §4.1.4.
 import type { Addon } from '../native/addon.ts';
 import { rangeError } from '../native/errors.ts';
-import type { Run, TypeInfo } from '../native/typemap.ts';
+import type { Recipe, Run, TypeInfo } from '../native/typemap.ts';
 import { INT_MAX, integer, integers, list, oneOf, withLength } from './arguments.ts';
 import { countLimit } from './counts.ts';
 import { contiguous, derive, freeType } from './derived.ts';
@@ -71,24 +71,24 @@ function* selected(dimensions: readonly Selection[], type: TypeInfo, base = 0): 
 function shapeOf(call: string, shape: { sizes?: unknown; order?: unknown }) {
   const sizes = integers(call, 'sizes', shape.sizes, 0, countLimit());
   integer(call, 'sizes.length', sizes.length, 1, 32);
-  const fortran = oneOf(call, 'order', shape.order ?? 'c', ['c', 'fortran']) === 'fortran';
+  const order = oneOf(call, 'order', shape.order ?? 'c', ['c', 'fortran']);
+  const fortran = order === 'fortran';
   const perDimension = <T>(name: string, items: T[]): T[] => withLength(call, name, items, sizes.length, 'dimension');
-  const recipe = (type: TypeInfo, dimensions: Selection[]) => ({
-    parts: [type],
+  const selecting = (type: TypeInfo, dimensions: Selection[]) => ({
     items: sizes.reduce((product, size) => product * size),
     offset: 0,
     runs: () => selected(fortran ? dimensions.toReversed() : dimensions, type),
   });
-  return { sizes, fortran, perDimension, recipe };
+  return { sizes, order, fortran, perDimension, selecting };
 }
 
 /** MPI's constructors want at least one element along each dimension, but a rank's share of an array can be empty. */
-function nothingOf(kind: string, sizes: readonly number[], type: TypeInfo): TypeInfo {
+function nothingOf(recipe: Recipe, sizes: readonly number[], type: TypeInfo): TypeInfo {
   const items = sizes.reduce((product, size) => product * size);
   const empty = contiguous(0, type);
   try {
     const make = (addon: Addon) => addon.typeResized(empty.handle, 0, items * type.extent);
-    return derive({ kind, parts: [type], items, offset: 0, runs: () => [], make });
+    return derive({ recipe, items, offset: 0, runs: () => [], make });
   } finally {
     freeType(empty);
   }
@@ -97,17 +97,18 @@ function nothingOf(kind: string, sizes: readonly number[], type: TypeInfo): Type
 export function subarray(given: SubarrayShape, type: TypeInfo): TypeInfo {
   const call = 'Datatype.subarray';
   const shape = checkedOptions(call, given, SUBARRAY);
-  const { sizes, fortran, perDimension, recipe } = shapeOf(call, shape);
+  const { sizes, order, fortran, perDimension, selecting } = shapeOf(call, shape);
   const subsizes = perDimension('subsizes', integers(call, 'subsizes', shape.subsizes, 0, countLimit()));
   const starts = perDimension('starts', integers(call, 'starts', shape.starts, 0, countLimit()));
   const dimensions = sizes.map((size, i) => {
     const length = integer(call, `subsizes[${i}]`, subsizes[i], 0, size);
     return { size, length, start: integer(call, `starts[${i}]`, starts[i], 0, size - length), period: size };
   });
-  if (subsizes.includes(0)) return nothingOf('subarray', sizes, type);
+  const recipe = { kind: 'subarray', sizes, subsizes, starts, order, element: type };
+  if (subsizes.includes(0)) return nothingOf(recipe, sizes, type);
   return derive({
-    kind: 'subarray',
-    ...recipe(type, dimensions),
+    recipe,
+    ...selecting(type, dimensions),
     make: (addon) => addon.typeSubarray(sizes, subsizes, starts, fortran, type.handle),
   });
 }
@@ -115,7 +116,7 @@ export function subarray(given: SubarrayShape, type: TypeInfo): TypeInfo {
 export function darray(given: DarrayShape, type: TypeInfo): TypeInfo {
   const call = 'Datatype.darray';
   const shape = checkedOptions(call, given, DARRAY);
-  const { sizes, fortran, perDimension, recipe } = shapeOf(call, shape);
+  const { sizes, order, fortran, perDimension, selecting } = shapeOf(call, shape);
   const grid = perDimension('grid', integers(call, 'grid', shape.grid, 1));
   const ranks = integer(
     call,
@@ -151,13 +152,15 @@ export function darray(given: DarrayShape, type: TypeInfo): TypeInfo {
       size > INT_MAX ? countLimit() : INT_MAX,
     );
     stride /= grid[i];
-    return { size, length, start: (Math.floor(rank / stride) % grid[i]) * length, period };
+    return { size, how, length, start: (Math.floor(rank / stride) % grid[i]) * length, period };
   });
-  if (sizes.includes(0)) return nothingOf('darray', sizes, type);
   const lengths = dimensions.map(({ length }) => length);
+  const spread = { distributions: dimensions.map(({ how }) => how), blockLengths: lengths };
+  const recipe = { kind: 'darray', sizes, grid, rank, ...spread, order, element: type };
+  if (sizes.includes(0)) return nothingOf(recipe, sizes, type);
   return derive({
-    kind: 'darray',
-    ...recipe(type, dimensions),
+    recipe,
+    ...selecting(type, dimensions),
     make: (addon) => addon.typeDarray(ranks, rank, sizes, lengths, grid, fortran, type.handle),
   });
 }

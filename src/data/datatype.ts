@@ -1,11 +1,16 @@
+import { library } from '../native/addon.ts';
 import { freedError, stateError, wrongType } from '../native/errors.ts';
+import { enter } from '../native/gate.ts';
+import { local } from '../native/mpi.ts';
 import type { TypeInfo } from '../native/typemap.ts';
 import { list } from './arguments.ts';
 import { darray, type DarrayShape, subarray, type SubarrayShape } from './array-types.ts';
+import { decode, type DecodedDatatype } from './decode.ts';
 import { byteOffset, contiguous, copied, freeType, placed, strided, struct } from './derived.ts';
 import * as P from './predefined.ts';
 import { printAs } from './printing.ts';
 import { INTERNAL, refuseConstruction } from './resource.ts';
+import { cString } from './strings.ts';
 
 /** @internal The state of a Datatype argument that has not been freed. */
 export let typeOf: (call: string, name: string, datatype: unknown) => TypeInfo;
@@ -149,6 +154,30 @@ export class Datatype implements Disposable {
     return wrapType(darray(shape, typeOf('Datatype.darray', 'element', element)));
   }
 
+  /** What errors, reports and native code call it. Until one is set, it tells the constructor. MPI-3.1 §6.8. */
+  get name(): string {
+    return typeOf('name', 'this', this).name;
+  }
+
+  set name(name: string) {
+    enter('name');
+    const type = typeOf('name', 'this', this);
+    if (type.predefined) throw stateError('name', `the predefined datatype ${type.name} keeps its name; name a dup()`);
+    local('name', (addon) => addon.typeSetName(type.handle, cString('name', 'name', name, library.maxObjectName)));
+    if (name !== '') type.name = name;
+  }
+
+  /**
+   * How it was made, as plain data with nothing to free. MPI-3.1 §4.1.13.
+   *
+   * @example
+   * column.decode(); // { name, kind: 'vector', count, blockLength, stride, element: { name: 'float64', kind } }
+   */
+  decode(): DecodedDatatype {
+    enter('decode');
+    return decode(typeOf('decode', 'this', this));
+  }
+
   /** The bytes of data in one item, without gaps. */
   get size(): number {
     return typeOf('size', 'this', this).size;
@@ -189,12 +218,12 @@ export class Datatype implements Disposable {
   /** Frees a derived type. Operations that already use it complete normally. */
   free(): void {
     const type = this.#type;
-    if (type.element === type) throw stateError('free', `the predefined datatype ${type.name} cannot be freed`);
+    if (type.predefined) throw stateError('free', `the predefined datatype ${type.name} cannot be freed`);
     freeType(type);
   }
 
   /** Frees a derived type, and leaves a predefined one alone. */
   [Symbol.dispose](): void {
-    if (this.#type.element !== this.#type) this.free();
+    if (!this.#type.predefined) this.free();
   }
 }

@@ -4,15 +4,13 @@ import type { Addon } from '../native/addon.ts';
 import { rangeError } from '../native/errors.ts';
 import { enter } from '../native/gate.ts';
 import { local, mpi } from '../native/mpi.ts';
-import { type Run, TypeInfo } from '../native/typemap.ts';
+import { type Recipe, type Run, TypeInfo } from '../native/typemap.ts';
 import { integer, integers, withLength } from './arguments.ts';
 import { BYTE_LIMIT, countLimit } from './counts.ts';
 import { release } from './resource.ts';
 
-export interface Recipe {
-  /** The constructor's name. */
-  readonly kind: string;
-  readonly parts: readonly TypeInfo[];
+interface Derivation {
+  readonly recipe: Recipe;
   /** The parts that hold data, where some may not. Only these decide what its elements are. */
   readonly signature?: readonly TypeInfo[] | undefined;
   /** At least the number of items of the parts, and the greatest offset, that the new type has. */
@@ -31,7 +29,8 @@ function greatest(values: readonly number[]): number {
   return values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 }
 
-export function derive({ kind, parts, signature, items, offset, runs, make }: Recipe): TypeInfo {
+export function derive({ recipe, signature, items, offset, runs, make }: Derivation): TypeInfo {
+  const { kind, types: parts = [recipe.element!] } = recipe;
   const call = `Datatype.${kind}`;
   enter(call);
   if (!(offset + items * greatest(parts.map(magnitude)) <= BYTE_LIMIT)) {
@@ -43,6 +42,7 @@ export function derive({ kind, parts, signature, items, offset, runs, make }: Re
   type.element = element;
   type.storage = element?.storage ?? Uint8Array;
   type.runs = runs;
+  type.recipe = recipe;
   mpi.opened('datatype', type, { family: 'other', call });
   return type;
 }
@@ -54,8 +54,7 @@ export function byteOffset(call: string, name: string, value: unknown): number {
 export function contiguous(count: number, type: TypeInfo): TypeInfo {
   integer('Datatype.contiguous', 'count', count, 0, countLimit());
   return derive({
-    kind: 'contiguous',
-    parts: [type],
+    recipe: { kind: 'contiguous', count, element: type },
     items: count,
     offset: 0,
     runs: () => [{ type, offset: 0, count }],
@@ -77,8 +76,7 @@ export function strided(
   integer(call, 'blockLength', length, 0, countLimit());
   const step = byteOffset(call, 'stride', stride) * unit;
   return derive({
-    kind,
-    parts: [type],
+    recipe: { kind, count, blockLength: length, stride, element: type },
     items: count * length,
     offset: Math.abs(step) * Math.max(count, 1),
     *runs() {
@@ -100,8 +98,10 @@ export function placed(
   types: TypeInfo | TypeInfo[],
 ): TypeInfo {
   const call = `Datatype.${kind}`;
-  const offsets = integers(call, 'displacements', displacements, -BYTE_LIMIT, BYTE_LIMIT).map((at) => at * unit);
-  const counts = kind.endsWith('Block')
+  const places = integers(call, 'displacements', displacements, -BYTE_LIMIT, BYTE_LIMIT);
+  const offsets = unit === 1 ? places : places.map((at) => at * unit);
+  const even = kind.endsWith('Block');
+  const counts = even
     ? new Array<number>(offsets.length).fill(integer(call, 'blockLength', lengths, 0, countLimit()))
     : withLength(
         call,
@@ -113,8 +113,12 @@ export function placed(
   const each = Array.isArray(types);
   if (each) withLength(call, 'types', types, offsets.length, 'displacement');
   return derive({
-    kind,
-    parts: each ? types : [types],
+    recipe: {
+      kind,
+      ...(even ? { blockLength: lengths } : { blockLengths: counts }),
+      displacements: places,
+      ...(each ? { types } : { element: types }),
+    },
     signature: each ? types.filter((type, i) => counts[i] * type.size > 0) : undefined,
     items: counts.reduce((sum, count) => sum + count, 0),
     offset: greatest(offsets),
@@ -136,6 +140,7 @@ export function struct(lengths: unknown, displacements: unknown, types: TypeInfo
     runs.map(({ type }) => type),
   );
   const type = copied(filled, [whole.lowerBound, whole.extent]);
+  type.recipe = whole.recipe;
   freeType(whole);
   freeType(filled);
   return type;
@@ -148,8 +153,10 @@ export function freeType(type: TypeInfo): void {
 /** The same data as `type`, with the given bounds or with its own. */
 export function copied(type: TypeInfo, bounds?: readonly [lowerBound: number, extent: number]): TypeInfo {
   return derive({
-    kind: bounds ? 'resized' : 'dup',
-    parts: [type],
+    recipe: {
+      ...(bounds ? { kind: 'resized', lowerBound: bounds[0], extent: bounds[1] } : { kind: 'dup' }),
+      element: type,
+    },
     items: 1,
     offset: greatest(bounds ?? []),
     runs: () => [{ type, offset: 0, count: 1 }],

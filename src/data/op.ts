@@ -18,15 +18,25 @@ import type { View } from './view.ts';
 export type Operation =
   'sum' | 'prod' | 'min' | 'max' | 'land' | 'lor' | 'lxor' | 'band' | 'bor' | 'bxor' | 'minloc' | 'maxloc' | Op;
 
-interface OpState {
+interface Closure {
   readonly combine: (input: never, inout: never) => unknown;
-  readonly commutative: boolean;
-  freed: boolean;
 }
+
+/** An operation that native code made. */
+interface Native {
+  readonly index: number;
+  reduction(call: string, type: TypeInfo): Reduction;
+  release(): void;
+}
+
+type OpState<Kind = Closure | Native> = Kind & { readonly commutative: boolean; freed: boolean };
 
 const OPTIONS = optionFamily()<{ commutative?: boolean }>({ commutative: ['commute', 'commutes'] });
 
-let stateOf: (op: unknown) => OpState | undefined;
+/** @internal */
+export let opStateOf: (op: unknown) => OpState | undefined;
+/** @internal */
+export let wrapOp: (state: OpState) => Op;
 
 /** A user-defined reduction. MPI-3.1 §5.9.5. */
 export class Op implements Disposable {
@@ -38,8 +48,12 @@ export class Op implements Disposable {
   }
 
   static {
-    stateOf = (op) => (typeof op === 'object' && op !== null && #state in op ? op.#state : undefined);
-    printAs(this.prototype, 'Op', (op) => op.#state);
+    wrapOp = (state) => new this(INTERNAL, state);
+    opStateOf = (op) => (typeof op === 'object' && op !== null && #state in op ? op.#state : undefined);
+    printAs(this.prototype, 'Op', (op) => {
+      const state = op.#state;
+      return 'combine' in state ? state : { native: true, commutative: state.commutative, freed: state.freed };
+    });
   }
 
   /**
@@ -74,7 +88,8 @@ export class Op implements Disposable {
 
   /** Reductions that already use it complete normally. */
   free(): void {
-    release('operation', this.#state);
+    const state = this.#state;
+    release('operation', state, 'release' in state ? state.release : undefined);
   }
 
   /** The same as {@link free}. */
@@ -89,7 +104,7 @@ function endJob(call: string): (error: unknown) => never {
 
 function bind(
   call: string,
-  { combine, commutative }: OpState,
+  { combine, commutative }: OpState<Closure>,
   type: TypeInfo,
   failed: (error: unknown) => void,
 ): Reduction {
@@ -145,11 +160,11 @@ export function reductionOf(call: string, op: unknown, type: TypeInfo, failed?: 
 }
 
 function closureOf(call: string, op: unknown, type: TypeInfo, failed: (error: unknown) => void): Reduction {
-  const state = stateOf(op);
+  const state = opStateOf(op);
   if (state === undefined) {
     const names = NAMED.map((name) => `'${name}'`).join(', ');
     throw typeError(call, `"op" must be an Op or one of ${names}, but got ${show(op)}`, 'ERR_INVALID_ARG_VALUE');
   }
   if (state.freed) throw freedError(call, 'the Op');
-  return bind(call, state, type, failed);
+  return 'combine' in state ? bind(call, state, type, failed) : state.reduction(call, type);
 }

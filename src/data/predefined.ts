@@ -47,6 +47,7 @@ function define(
   trueExtent: number,
 ): TypeInfo {
   const type = new TypeInfo(name, [DATATYPE_NAMES.push(name) - 1, size, 0, extent, 0, trueExtent]);
+  type.predefined = true;
   type.element = type;
   type.storage = storage;
   type.operations = operations;

@@ -33,7 +33,7 @@ function structOf(layout: RecordLayout): TypeInfo {
   const [counts, offsets] = [runs.map(({ count }) => count), runs.map(({ offset }) => offset)];
   const struct = placed('struct', counts, offsets, 1, parts);
   const padded = copied(struct, [0, layout.size]);
-  for (const part of [...parts, struct]) if (part.element !== part) freeType(part);
+  for (const part of [...parts, struct]) if (!part.predefined) freeType(part);
   return padded;
 }
 
@@ -45,7 +45,7 @@ export function datatypeOf(layout: RecordLayout): TypeInfo {
     const struct = structOf(layout);
     // A record type is a declaration, which may live as long as the program: not a leak.
     mpi.closed('datatype', struct);
-    Object.assign(type, { handle: struct.handle });
+    Object.assign(type, { handle: struct.handle, recipe: struct.recipe });
   }
   if (currentPhase() === 'running' && !isInClosure()) commit();
   else defer(commit);

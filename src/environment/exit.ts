@@ -2,6 +2,7 @@
 // other ranks, so a rank that did so after a failure would hang the job and never show its error.
 import { greetHydra } from '../faults/hydra.ts';
 import { abortJob, job, report, showThrown } from '../native/abort.ts';
+import { addon } from '../native/addon.ts';
 import { currentPhase, isInClosure } from '../native/gate.ts';
 import { detectLaunch } from '../library/launcher.ts';
 import { mpi } from '../native/mpi.ts';
@@ -58,6 +59,8 @@ function leave(status: number, uncaught: Uncaught): void {
   if (currentPhase() === 'unstarted' || isFinalized()) {
     // A failure of init() itself is the same on every rank, and explains itself.
     if (status === 0 || (initCalled && !isFinalized())) return;
+    // Other code started MPI, and has yet to finalize it.
+    if (initCalled && job.connected && !addon.hasEnded()) abortJob(status, reasonFor(status, uncaught));
     if (uncaught !== undefined) report(`failed ${initCalled ? 'after finalize' : 'before init()'}:`);
     if (!initCalled) greetHydra();
     return;

@@ -13,6 +13,7 @@ import {
   runDeferred,
   runLastSteps,
   setPhase,
+  watchPhase,
 } from '../native/gate.ts';
 import { TEST_SOME } from '../native/layout.ts';
 import { local, mpi } from '../native/mpi.ts';
@@ -26,8 +27,20 @@ const UNWINDING_MS = 2000;
 const LISTED = 10;
 let finalized = false;
 
+/** Whether tsmpi has finished with MPI, or native code has finalized it. */
 export function isFinalized(): boolean {
-  return finalized;
+  // There is no addon before init().
+  if (finalized || !addon.hasEnded?.()) return finalized;
+  finalized = true;
+  setPhase('finalized');
+  // Diagnostics save what they can without MPI.
+  mpi.aborting();
+  return true;
+}
+
+/** From now on, freeing an object is harmless after native code has finalized, as it is after tsmpi has. */
+export function watchForFinalize(): void {
+  watchPhase(isFinalized);
 }
 
 function testUntil(deadline: number): Task[] {
@@ -90,15 +103,17 @@ function endMpi(socket: number): void {
  * Closes MPI to the program at once, and finalizes at exit, or after a while if the process lives on. This call may be
  * in a `finally` or a `using`, with an exception unwinding, perhaps through awaits, that must abort the job instead.
  */
-export function finalizeSoon(): void {
+export function finalizeSoon(disposing = false): void {
   if (isInClosure()) throw closureError('finalize');
   if (currentPhase() !== 'running') return;
+  // The code that started MPI may be about to finalize it.
+  if (!disposing && addon.startedElsewhere()) return finalizeNow('living');
   setPhase('finalized');
   addon.shutOutWorkers();
   setTimeout(() => {
     try {
       // A request that cannot complete could block MPI_Finalize, which only an exiting process can get out of.
-      if (!finalized && !exitWillFail() && requests.active === 0) finalizeNow('living');
+      if (!isFinalized() && !exitWillFail() && requests.active === 0) finalizeNow('living');
     } catch (error) {
       abortJob(1, `could not finalize:\n${showThrown(error)}`);
     }

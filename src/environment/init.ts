@@ -9,6 +9,7 @@ import { startThread, THREAD_LEVELS, type ThreadLevel } from '../native/start.ts
 import { markWorker } from '../request/blocking.ts';
 import { loadDiagnostics } from './diagnostics.ts';
 import { superviseExit, superviseLaunch } from './exit.ts';
+import { meetNativeCode } from './native-code.ts';
 import { keepOutput } from './output.ts';
 import { makeUniverse, type Universe, universeFields } from './universe.ts';
 import { answerWorkers, superviseWorkerExit } from './worker-exit.ts';
@@ -32,7 +33,7 @@ function again(running: Universe, level: ThreadLevel | undefined): Universe {
 /**
  * Starts MPI. Importing the package starts nothing, and a second call returns the same universe. Without a launcher,
  * the program runs as one rank. `threads` defaults to 'funneled'. With 'multiple', Workers can then call this too, and
- * use MPI. MPI-3.1 §8.7 and §12.4.3.
+ * use MPI. Where other code has started MPI, this joins it, and leaves finalizing to that code. MPI-3.1 §8.7 and §12.4.3.
  *
  * @example
  * const { world } = init();
@@ -54,6 +55,7 @@ export function init(options?: { threads?: ThreadLevel }): Universe {
   universe = makeUniverse(provided, worker);
   printAs(universe, 'Universe', universeFields);
   loadDiagnostics(universe, worker);
+  meetNativeCode(universe);
   return universe;
 }
 

@@ -106,7 +106,7 @@ export function makeUniverse(threads: ThreadLevel, worker: boolean): Universe {
       finalizeSoon();
     },
     [Symbol.dispose]() {
-      if (!worker) finalizeSoon();
+      if (!worker) finalizeSoon(true);
     },
   };
 }

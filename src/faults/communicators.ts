@@ -1,4 +1,4 @@
-// Ways around faults in making communicators. Each takes the handle that the library gave, and gives the one to use.
+// Ways around faults in making communicators. Each takes what the library gave, and gives what to use.
 import { addon } from '../native/addon.ts';
 import { SELF_HANDLE } from '../native/layout.ts';
 import { avoiding } from './in-force.ts';
@@ -16,4 +16,9 @@ export function withoutTopology(handle: number | undefined): number | undefined 
   const plain = addon.commSplit(handle, 0, 0);
   if (plain !== undefined) addon.commFree(handle);
   return plain;
+}
+
+/** "surplus-rank": a rank that a grid or a graph has no place for keeps its number. This gives that one undefined. */
+export function placeAmong(places: number, rank: number): number | undefined {
+  return rank < 0 || (rank >= places && avoiding('surplus-rank')) ? undefined : rank;
 }

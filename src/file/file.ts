@@ -1,14 +1,16 @@
 import type { Communicator } from '../comm/communicator.ts';
-import { Datatype } from '../data/datatype.ts';
+import { type Group, makeGroup } from '../comm/group.ts';
+import type { Datatype } from '../data/datatype.ts';
 import { checkedOptions } from '../data/options.ts';
 import { printAs } from '../data/printing.ts';
 import { INTERNAL } from '../data/resource.ts';
 import { type Info, infoObject } from '../data/strings.ts';
 import { withSystemErrors } from '../native/file-errors.ts';
-import { fileCall } from '../native/file.ts';
+import { fileAddon, fileCall } from '../native/file.ts';
 import { enter } from '../native/gate.ts';
 import { close } from './close.ts';
-import { preallocate, resize, seek, seekShared, setAtomicity, setInfo, setView, sync, type Whence } from './manage.ts';
+import { preallocate, resize, seek, seekShared, setAtomicity, setInfo, setView, sync } from './manage.ts';
+import type { ViewOptions, Whence } from './manage.ts';
 import type { OpenOptions } from './mode.ts';
 import { open, type Wish } from './open.ts';
 import { OPEN_OPTIONS } from './options.ts';
@@ -16,18 +18,8 @@ import { type Path, placeOf } from './path.ts';
 import { openPlain } from './plain.ts';
 import { fileStateOf, ReadsAndWrites, useFile } from './reads-and-writes.ts';
 import { sharedPosition } from './shared.ts';
-import { alone, sizeOf } from './state.ts';
+import { alone, type FileView, sizeOf } from './state.ts';
 import { wideInteger } from './transfer.ts';
-
-/** What a rank sees of a file, as given to {@link File.setView}. */
-export interface FileView {
-  /** The byte at which the view begins. */
-  readonly displacement: number;
-  /** What offsets count. */
-  readonly etype: Datatype;
-  /** The pattern that repeats through the file. */
-  readonly filetype: Datatype;
-}
 
 /**
  * A file that the ranks of a communicator have opened together. When a call that every rank makes fails on one of
@@ -38,8 +30,6 @@ export interface FileView {
  * file.writeAtAll(world.rank * data.byteLength, data);
  */
 export class File extends ReadsAndWrites implements Disposable {
-  #view: FileView = { displacement: 0, etype: Datatype.byte, filetype: Datatype.byte };
-
   static {
     printAs(this.prototype, 'File', (file) => {
       const { place, mode, position, unit, closed } = fileStateOf('inspect', file);
@@ -67,6 +57,17 @@ export class File extends ReadsAndWrites implements Disposable {
     enter(call);
     const place = placeOf(call, path);
     withSystemErrors(alone(call, { place }), () => process.getBuiltinModule('node:fs').unlinkSync(place.bytes));
+  }
+
+  /** The flags that it was opened with. */
+  get flags(): string {
+    return fileStateOf('flags', this).mode.flags;
+  }
+
+  /** The ranks that opened it, as a new Group. */
+  group(): Group {
+    const { handle } = useFile('group', this);
+    return makeGroup('group', () => fileAddon.fileGroup(handle));
   }
 
   /** Its length in bytes, now. */
@@ -120,15 +121,13 @@ export class File extends ReadsAndWrites implements Disposable {
    * file.setView(0, Datatype.float64, block);
    * file.writeAll(local);
    */
-  setView(displacement: number | bigint, etype: Datatype, filetype: Datatype = etype, options?: { info?: Info }): void {
+  setView(displacement: number | bigint, etype: Datatype, filetype: Datatype = etype, options?: ViewOptions): void {
     setView(useFile('setView', this), displacement, etype, filetype, options);
-    this.#view = { displacement: Number(displacement), etype, filetype };
   }
 
   /** This rank's view. Its datatypes are the very ones that were given, not copies. */
   getView(): FileView {
-    useFile('getView', this);
-    return { ...this.#view };
+    return { ...useFile('getView', this).view };
   }
 
   /** The byte of the file at which an offset of the view lies. */

@@ -1,8 +1,10 @@
-export { File, type FileView } from './file.ts';
-export type { Whence } from './manage.ts';
+export { File } from './file.ts';
+export type { ViewOptions, Whence } from './manage.ts';
 export type { OpenOptions } from './mode.ts';
 export type { Path } from './path.ts';
+export type { FileView } from './state.ts';
 export type { FileStatus } from './transfer.ts';
 export { type Block, blockOf } from './npy/block.ts';
-export { type NpyBlock, readNpy, type ReadNpyOptions } from './npy/read.ts';
-export { writeNpy, type WriteNpyOptions } from './npy/write.ts';
+export { readNpy, writeNpy } from './npy/index.ts';
+export type { NpyBlock, ReadNpyOptions } from './npy/read.ts';
+export type { WriteNpyOptions } from './npy/write.ts';

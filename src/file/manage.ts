@@ -1,6 +1,7 @@
 // A file's size, view, pointers and settings. MPI-3.1 §13.2, §13.3 and §13.6.
 import { flag, oneOf } from '../data/arguments.ts';
 import { type Datatype, typeOf } from '../data/datatype.ts';
+import { type Representation, representationOf, requirePortable } from '../data/external32.ts';
 import { checkedOptions } from '../data/options.ts';
 import type { Info } from '../data/strings.ts';
 import { hintsWithoutLocks, requireNoLocking } from '../faults/files.ts';
@@ -14,12 +15,20 @@ import { hintsOf } from './hints.ts';
 import { type Layout, layoutOf } from './layout.ts';
 import { VIEW_OPTIONS } from './options.ts';
 import { requireSharedPointer, setSharedPosition, sharedPosition } from './shared.ts';
-import { alone, type FileState, grainOf, jointly, requireAccess, sizeOf } from './state.ts';
+import { alone, type FileState, type FileView, grainOf, jointly, requireAccess, sizeOf } from './state.ts';
 import { wideInteger } from './transfer.ts';
 import { extend } from './turns.ts';
 
 /** What a seek counts from. */
 export type Whence = 'start' | 'current' | 'end';
+
+/** The options of `setView`. Every rank must give the same. */
+export interface ViewOptions {
+  /** Hints for MPI. */
+  info?: Info;
+  /** 'external32' stores each buffer's elements in MPI's portable, big-endian form. Default: 'native'. MPI-3.1 §13.5. */
+  representation?: Representation;
+}
 
 /** A collective call that MPI allows only when no access is pending. It ends with a barrier. */
 function change(call: string, file: FileState, body: (addon: FileAddon) => void): void {
@@ -77,20 +86,22 @@ export function setInfo(file: FileState, info: unknown): void {
 export function applyView(
   call: string,
   file: FileState,
-  describe: () => { layout: Layout; unit: number; hints: InfoEntries },
+  describe: () => { layout: Layout; unit: number; hints: InfoEntries; view?: FileView },
 ): void {
-  let view!: ReturnType<typeof describe>;
+  let described!: ReturnType<typeof describe>;
   const { low, high } = agree(file.comm, call, () => {
-    const { layout, unit, hints } = (view = describe());
+    const { layout, unit, hints, view } = (described = describe());
+    const options = [view?.representation, ...hints].join('\0');
     const pattern = layout.blocks?.reduce((hash, value) => Math.imul(hash, 31) + value, layout.extent);
-    return [unit, fingerprint(hints.join('\0')), fingerprint(`${layout.start} ${layout.size > 0} ${pattern}`)];
+    return [unit, fingerprint(options), fingerprint(`${layout.start} ${layout.size > 0} ${pattern}`)];
   });
-  if (low[0] !== high[0] || low[1] !== high[1]) throw differenceError(call, 'size of "etype", and the same "info"');
-  const { layout, unit, hints } = view;
+  if (low[0] !== high[0] || low[1] !== high[1])
+    throw differenceError(call, 'size of "etype", and the same "info" and "representation"');
+  const { layout, unit, hints, view = file.view } = described;
   const { start, blocks, extent } = layout;
   const grain = grainOf({ mode: file.mode, unit });
   change(call, file, (addon) => addon.fileSetView(file.handle, start, grain, blocks, extent, usable(file, hints)));
-  Object.assign(file, { layout, unit, position: 0, sameView: low[2] === high[2] });
+  Object.assign(file, { view, layout, unit, position: 0, sameView: low[2] === high[2] });
 }
 
 export function setView(
@@ -98,18 +109,21 @@ export function setView(
   displacement: unknown,
   etype: Datatype,
   filetype: Datatype,
-  options: { info?: Info } | undefined,
+  options: ViewOptions | undefined,
 ): void {
   const call = 'setView';
   applyView(call, file, () => {
-    const hints = hintsOf(call, checkedOptions(call, options, VIEW_OPTIONS).info);
+    const given = checkedOptions(call, options, VIEW_OPTIONS);
+    const [hints, representation] = [hintsOf(call, given.info), representationOf(call, given.representation)];
     const start = wideInteger(call, 'displacement', displacement);
     const [{ size: unit }, pattern] = [typeOf(call, 'etype', etype), typeOf(call, 'filetype', filetype)];
     if (file.mode.append) throw stateError(call, `${file.place.label} is open for appending; a view needs 'r+'`);
     if (unit === 0 || pattern.size % unit !== 0) {
       throw rangeError(call, `"filetype" has ${pattern.size} bytes, which is no multiple of the ${unit} of "etype"`);
     }
-    return { layout: layoutOf(call, start, pattern), unit, hints };
+    if (representation !== 'native') requirePortable(call, pattern);
+    const view = { displacement: start, etype, filetype, ...(representation !== 'native' && { representation }) };
+    return { layout: layoutOf(call, start, pattern), unit, hints, view };
   });
 }
 

@@ -1,7 +1,7 @@
 // The options of a file's calls.
 import { checkSurplus, optionFamily } from '../data/options.ts';
-import type { Info } from '../data/strings.ts';
 import type { Nonblocking } from '../request/start.ts';
+import type { ViewOptions } from './manage.ts';
 import type { OpenOptions } from './mode.ts';
 
 const fileOptions = optionFamily({
@@ -9,7 +9,6 @@ const fileOptions = optionFamily({
     'amode flag flags create append exclusive truncate readonly':
       "the flags of File.open say that, as 'r', 'w' and 'c' do",
     'stripingfactor stripingunit cbnodes cbbuffersize': 'hints go inside { info }',
-    datarep: "files always have the representation 'native'",
     'count datatype': 'give a subarray or a view as the buffer',
     'offset position': 'the calls whose names have "At" take an offset first',
   },
@@ -21,7 +20,7 @@ export const OPEN_OPTIONS = fileOptions<OpenOptions>({
   deleteOnClose: ['delete', 'temporary', 'unlink'],
   plain: ['raw', 'mixed', 'interop'],
 });
-export const VIEW_OPTIONS = fileOptions<{ info?: Info }>({ info: ['hints'] });
+export const VIEW_OPTIONS = fileOptions<ViewOptions>({ info: ['hints'], representation: ['datarep'] });
 export const REQUEST_OPTIONS = fileOptions<Nonblocking>({ scope: [], signal: ['timeout'] });
 const NO_OPTIONS = fileOptions({});
 

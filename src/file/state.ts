@@ -1,6 +1,7 @@
 // What is known of an open file.
 import { stateOf } from '../comm/base.ts';
 import type { Communicator } from '../comm/communicator.ts';
+import { Datatype } from '../data/datatype.ts';
 import type { CommInfo, OtherCall } from '../native/descriptions.ts';
 import { MpiError } from '../native/errors.ts';
 import { fileCall } from '../native/file.ts';
@@ -11,6 +12,18 @@ import type { Place } from './path.ts';
 
 /** For a plain file that only MPI could open. */
 export const NO_DESCRIPTOR = -1;
+
+/** What a rank sees of a file, as given to `setView`. */
+export interface FileView {
+  /** The byte at which the view begins. */
+  readonly displacement: number;
+  /** What offsets count. */
+  readonly etype: Datatype;
+  /** The pattern that repeats through the file. */
+  readonly filetype: Datatype;
+  /** Absent for 'native'. */
+  readonly representation?: 'external32';
+}
 
 /** What is settled when a file is opened. */
 interface Opened {
@@ -42,6 +55,7 @@ export interface FileState extends Opened {
   readonly requests: Set<Task>;
   /** The bytes of the nonblocking writes under way. */
   bytesInFlight: number;
+  view: FileView;
   layout: Layout;
   /** The bytes in one element of the view. */
   unit: number;
@@ -56,8 +70,9 @@ export interface FileState extends Opened {
 }
 
 export function newState(opened: Opened): FileState {
-  const view = { layout: wholeFile(), unit: 1, sameView: true, canShare: false, position: 0 };
-  return { ...opened, ...view, requests: new Set(), bytesInFlight: 0, closed: false };
+  const view = { displacement: 0, etype: Datatype.byte, filetype: Datatype.byte };
+  const seen = { view, layout: wholeFile(), unit: 1, sameView: true, canShare: false, position: 0 };
+  return { ...opened, ...seen, requests: new Set(), bytesInFlight: 0, closed: false };
 }
 
 /** The bytes in MPI's own etype. It is one byte, unless it must match that of ranks in other languages. */

@@ -1,6 +1,7 @@
 // The steps that every read and write shares. MPI sees only unbroken bytes, and a read never reaches past the end of
 // the file: libraries misreport the count of one that does, fill its buffer with junk, or never complete it.
 import { INT_MAX, integer } from '../data/arguments.ts';
+import { convert, requirePortable } from '../data/external32.ts';
 import { BYTE } from '../data/predefined.ts';
 import { bytesIn, prefixOf, regionOf } from '../data/region.ts';
 import { spoilsGaps, unlockAfterFailure } from '../faults/files.ts';
@@ -28,7 +29,7 @@ export interface Transfer {
   readonly writing: boolean;
   /** The program's buffer. */
   readonly region: Region;
-  /** What MPI is given: the same memory, or a packed copy if the buffer has gaps. */
+  /** What MPI is given: the same memory, or a packed copy if the buffer has gaps or is converted. */
   bytes: Region;
   /** Where it starts, in bytes of the view. */
   position: number;
@@ -48,8 +49,11 @@ export function wideInteger(call: string, name: string, value: unknown, min = 0,
 /** With `completing`, MPI is in the middle of another call, and the datatype may have been freed. */
 function pack(call: 'pack' | 'unpack', { file, region, bytes }: Transfer, count: number, completing = false): void {
   const items = prefixOf(region, count);
+  const external = file.view.representation !== undefined;
+  if (external && call === 'unpack') convert(bytes, region.type, count);
   if (completing || bytes.count > INT_MAX) copyAroundGaps(call, items, bytes.array);
   else local(call, () => callPack(call, commOf(file), items, bytes));
+  if (external && call === 'pack') convert(bytes, region.type, count);
 }
 
 export function prepare(call: string, file: FileState, writing: boolean, data: unknown): Transfer {
@@ -64,7 +68,9 @@ export function prepare(call: string, file: FileState, writing: boolean, data: u
   const offset = region.offset + region.type.trueLowerBound;
   const bytes: Region = { array: region.array, type: BYTE, count, offset };
   const transfer: Transfer = { call, file, writing, region, bytes, position: 0 };
-  if (count === 0 || isUnbroken(region.type, region.count)) return transfer;
+  const external = file.view.representation !== undefined;
+  if (external) requirePortable(call, region.type);
+  if (count === 0 || (!external && isUnbroken(region.type, region.count))) return transfer;
 
   transfer.bytes = { array: new Uint8Array(count), type: BYTE, count, offset: 0 };
   if (writing) pack('pack', transfer, region.count);

@@ -1,5 +1,6 @@
 // Loads the addon that fits this process, and starts MPI in it safely.
 import { createRequire } from 'node:module';
+import { basename } from 'node:path';
 import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 import { joinLibrary, type Prepared, prepareLibrary } from '../faults/prepare.ts';
 import type { Addon } from '../native/addon.ts';
@@ -34,7 +35,23 @@ export function isAddonLoaded(): boolean {
 /** Chooses a build and loads its addon. It never builds one, so ranks cannot race to. */
 export function loadAddon(worker: boolean, threaded: boolean): Prepared {
   const build = processBuild();
-  return worker ? joinLibrary(open(build)) : prepareLibrary(build.family, threaded, () => open(build));
+  return worker ? joinLibrary(open(build)) : prepareLibrary(build.family, threaded, () => alone(open(build)));
+}
+
+/** Refuses a process in which other code has started another MPI. */
+function alone(addon: Addon): Addon {
+  const found = addon.findMpis(false);
+  const files = new Set(found.map(([, mpi]) => mpi));
+  const running = found.find(([, , started]) => started)?.[1];
+  // A library of the standard ABI may pass its calls on to another.
+  if (running === undefined || files.size === 1 || [...files].some((file) => /abi|trampoline/.test(basename(file))))
+    return addon;
+  files.delete(running);
+  throw new SetupError(
+    'ERR_TSMPI_OTHER_MPI',
+    `Other code has started MPI with ${running}, but ${[...files].join(' and ')} is loaded too, for tsmpi or another library.\n  ` +
+      'Have tsmpi use the same MPI: set TSMPI_MPI, or run "MPICC=<its mpicc> npx tsmpi build".',
+  );
 }
 
 function open(build: Build): Addon {

@@ -5,6 +5,7 @@ export type SetupCode =
   | 'ERR_TSMPI_NOT_BUILT'
   | 'ERR_TSMPI_LOAD_FAILED'
   | 'ERR_TSMPI_BAD_SETTING'
+  | 'ERR_TSMPI_OTHER_MPI'
   | 'ERR_TSMPI_WRONG_LAUNCHER';
 
 /** A fault of the installation or the launch, not of the program. Its message ends with the cure. */

@@ -46,6 +46,9 @@ export interface Addon {
   workarounds(): string[];
   miscomputes(op: number, type: number): boolean;
   init(threadLevel: number): number;
+  startedElsewhere(): boolean;
+  hasEnded(): boolean;
+  findMpis(everyFile: boolean): [file: string, mpi: string, started: boolean, own: boolean][];
   providedThreadLevel(): number;
   attachThread(worker: boolean, datatypes: readonly string[], operations: readonly string[]): void;
   shutOutWorkers(): void;
@@ -96,6 +99,7 @@ export interface Addon {
   ): number[];
   typeResized(type: number, lowerBound: number, extent: number): number[];
   typeDup(type: number): number[];
+  typeSetName(type: number, name: string): void;
   typeFree(type: number): void;
   packSize(count: number, type: number, comm: number): number;
   pack(data: TypedArray, packed: TypedArray): void;
@@ -144,6 +148,8 @@ export interface Addon {
   cartCreate(comm: number, dims: Ints, periodic: Ints, reorder: boolean): number | undefined;
   cartSub(comm: number, keep: Ints): number | undefined;
   graphCreate(comm: number, index: Ints, edges: Ints, reorder: boolean): number | undefined;
+  cartMap(comm: number, dims: Ints, periodic: Ints): number;
+  graphMap(comm: number, index: Ints, edges: Ints): number;
   graphNeighbors(comm: number, rank: number): number[];
   distGraphCreateAdjacent(
     comm: number,

@@ -7,9 +7,13 @@ const loaded = new Map<string, unknown>();
 function load(bundle: string): unknown {
   const { createRequire, Module } = process.getBuiltinModule('node:module');
   const require = createRequire(import.meta.url);
-  const required = require(bundle) as { currentPhase: unknown };
-  if (required.currentPhase === currentPhase) return required;
-  // tsx compiles whatever is required to CommonJS, and so gives it a second copy of tsmpi. This goes past its hook.
+  // tsx compiles whatever is required to CommonJS, and so gives it a second copy of tsmpi, unless this is that copy.
+  const hooked = '.ts' in (require.extensions ?? {}) && !process.versions.bun && !process.versions.deno;
+  if (!hooked || import.meta.resolve === undefined) {
+    const required = require(bundle) as { currentPhase: unknown };
+    if (required.currentPhase === currentPhase) return required;
+  }
+  // This goes past its hook.
   const file = require.resolve(bundle);
   const direct = new Module(file) as NodeJS.Module & { _compile(source: string, file: string, format: string): void };
   direct._compile(process.getBuiltinModule('node:fs').readFileSync(file, 'utf8'), file, 'module');

@@ -18,6 +18,7 @@ export interface FileAddon {
   fileSync(file: number): void;
   fileGetAtomicity(file: number): boolean;
   fileSetAtomicity(file: number, atomic: boolean): void;
+  fileGroup(file: number): number;
   fileGetInfo(file: number): InfoEntries;
   fileSetInfo(file: number, info: InfoEntries): void;
   fileSetView(

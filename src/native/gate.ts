@@ -37,7 +37,15 @@ export function finalizedError(call: string): Error {
   return stateError(call, 'MPI has been finalized, and cannot be used or started again', 'ERR_MPI_FINALIZED');
 }
 
+let lookOut: (() => unknown) | undefined;
+
+/** Where native code may finalize MPI: `look` sets the phase if it has. */
+export function watchPhase(look: () => unknown): void {
+  lookOut = look;
+}
+
 export function currentPhase(): Phase {
+  lookOut?.();
   return phase;
 }
 

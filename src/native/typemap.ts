@@ -7,16 +7,26 @@ export interface Run {
   readonly count: number;
 }
 
+/** The constructor that made a datatype, and its arguments by name. */
+export interface Recipe {
+  readonly kind: string;
+  readonly element?: TypeInfo;
+  readonly types?: readonly TypeInfo[];
+  readonly [argument: string]: unknown;
+}
+
 /** What is known of a datatype. */
 export class TypeInfo {
   readonly handle: number;
-  readonly name: string;
+  name: string;
   readonly size: number;
   readonly lowerBound: number;
   readonly extent: number;
   readonly trueLowerBound: number;
   readonly trueExtent: number;
   freed = false;
+  predefined = false;
+  recipe: Recipe | undefined = undefined;
   /** The one predefined type that it is made of, if there is only one. A predefined type is its own element. */
   element: TypeInfo | undefined = undefined;
   /** The kind of array that holds its elements. */

@@ -10,8 +10,8 @@ const { transfer } = ArrayBuffer.prototype as { transfer?: (this: ArrayBufferLik
 const retired = new WeakSet<object>();
 
 /** @internal */
-export function ownsMemory({ flavor }: WindowState): boolean {
-  return flavor === 'allocate' || flavor === 'shared';
+export function ownsMemory({ flavor, foreignMemory }: WindowState): boolean {
+  return foreignMemory || flavor === 'allocate' || flavor === 'shared';
 }
 
 function refuseTransfer(): never {

@@ -58,6 +58,8 @@ export class WindowState {
   /** What messages call it. */
   label: string;
   freed = false;
+  /** Native code made it, so its memory is not JavaScript's, whatever its flavor. */
+  foreignMemory = false;
 
   /** One number where all ranks have the same. */
   lengths: number | readonly number[] = 0;

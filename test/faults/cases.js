@@ -282,6 +282,9 @@ const CASES = {
     const grid = world.cartesian({ dims: [0] });
     assert.equal(grid.createGroup(grid.group().incl([0, 1]))?.dims, undefined);
   },
+  'surplus-rank'() {
+    assert.equal(world.cartesianMap({ dims: [1] }), rank === 0 ? 0 : undefined);
+  },
   'proc-null-request'() {
     const data = new Int32Array(1);
     for (const request of [world.sendInit(data, PROC_NULL), world.recvInit(data, PROC_NULL)]) request.free();

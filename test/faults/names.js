@@ -19,5 +19,6 @@ export const SHOWN_ELSEWHERE = {
   'failed-file-request': 'test/jobs/file/sites.spec.js',
   'endless-file-request': 'test/jobs/file/sites.spec.js',
   'missing-locks': 'test/jobs/file/sites.spec.js',
+  'idle-counters': 'test/system/interop/interop.spec.js',
   'hidden-pointer': 'test/system/file/faults.spec.js',
 };

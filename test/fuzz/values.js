@@ -10,7 +10,9 @@ const NUMBERS = [
 ];
 const ODDITIES = [null, undefined, true, '', '1', 'a\0b', '\ud800', 'é'.repeat(3000), '%s%n', 1n, -1n, 2n ** 64n];
 const OPERATIONS = 'sum prod min max land lor lxor band bor bxor minloc maxloc replace noOp'.split(' ');
-const WORDS = 'standard buffered synchronous ready c fortran block cyclic none native set current end'.split(' ');
+const WORDS = 'standard buffered synchronous ready c fortran block cyclic none native external32 set current end'.split(
+  ' ',
+);
 const ELEMENTS = ['int8', 'uint8', 'int32', 'float32', 'float64', 'int64', 'bool', 'float16'];
 const TEXTS = ['char', 'char32', 'byte'];
 const STRAY_KEYS = ['periods', 'recvbuf', 'count', 'source', 'Tag', 'constructor', '', 'é'.repeat(3000)];

@@ -34,6 +34,7 @@ void avoidShiftedItems(Type& type) {
   check(MPI_Type_create_resized(type.handle, type.trueLower, type.extent, &copy));
   type.asMade = std::make_unique<Type>(copy, true);
   std::swap(type.handle, type.asMade->handle);
+  std::swap(type.owned, type.asMade->owned);
 }
 
 }  // namespace tsmpi

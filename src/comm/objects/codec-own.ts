@@ -40,7 +40,7 @@ function partsOfDatatype(datatype: Datatype, holder: string): Parts {
   } catch {
     throw new Uncloneable(`${holder} freed Datatype`);
   }
-  const source = type.element === type ? type.name : recordTypeOf(type);
+  const source = predefinedType(type.name) === type ? type.name : recordTypeOf(type);
   if (source === undefined) throw new Uncloneable(`${holder} derived Datatype`);
   return [Kind.datatype, source];
 }

@@ -2,6 +2,7 @@
 import { flag, integer, integers, list, withLength } from '../../data/arguments.ts';
 import { checkedOptions } from '../../data/options.ts';
 import { type Info, infoEntries } from '../../data/strings.ts';
+import { placeAmong } from '../../faults/communicators.ts';
 import type { CommInfo } from '../../native/descriptions.ts';
 import { rangeError, typeError } from '../../native/errors.ts';
 import { enter } from '../../native/gate.ts';
@@ -94,9 +95,7 @@ export function flagsOf(call: string, name: string, value: unknown, dimensions: 
   return withLength(call, name, flags, dimensions, 'dimension');
 }
 
-/** @internal */
-export function cartesian<C extends CommunicatorBase>(comm: CommInfo, options: CartesianOptions): C | undefined {
-  const call = 'cartesian';
+function gridOf(call: string, comm: CommInfo, options: CartesianOptions) {
   const given = checkedOptions(call, options, CARTESIAN);
   let dims = dimsOf(call, given.dims);
   const periodic = flagsOf(call, 'periodic', given.periodic ?? dims.map(() => false), dims.length);
@@ -105,21 +104,44 @@ export function cartesian<C extends CommunicatorBase>(comm: CommInfo, options: C
   if (fixedProduct(dims) > comm.size) {
     throw rangeError(call, `a ${dims.join(' × ')} grid needs ${fixedProduct(dims)} ranks, but there are ${comm.size}`);
   }
-  return makeComm(call, comm, (addon) => addon.cartCreate(comm.handle, dims, periodic, reorder));
+  return { dims, periodic, reorder };
 }
 
 /** @internal */
-export function graph<C extends CommunicatorBase>(comm: CommInfo, options: GraphOptions): C | undefined {
-  const call = 'graph';
+export function cartesian<C extends CommunicatorBase>(comm: CommInfo, options: CartesianOptions): C | undefined {
+  const { dims, periodic, reorder } = gridOf('cartesian', comm, options);
+  return makeComm('cartesian', comm, (addon) => addon.cartCreate(comm.handle, dims, periodic, reorder));
+}
+
+/** @internal */
+export function cartesianMap(comm: CommInfo, options: CartesianOptions): number | undefined {
+  const { dims, periodic } = gridOf('cartesianMap', comm, options);
+  const rank = local('cartesianMap', (addon) => addon.cartMap(comm.handle, dims, periodic));
+  return placeAmong(fixedProduct(dims), rank);
+}
+
+function graphOf(call: string, comm: CommInfo, options: GraphOptions) {
   const given = checkedOptions(call, options, GRAPH);
   const rows = list(call, 'neighbors', given.neighbors, (row) => row);
   integer(call, 'neighbors.length', rows.length, 0, comm.size);
   const neighbors = rows.map((row, i) => integers(call, `neighbors[${i}]`, row, 0, rows.length - 1));
   const reorder = flag(call, 'reorder', given.reorder, false);
-  if (rows.length === 0) return undefined;
   let edges = 0;
-  const index = neighbors.map((row) => (edges += row.length));
-  return makeComm(call, comm, (addon) => addon.graphCreate(comm.handle, index, neighbors.flat(), reorder));
+  return { index: neighbors.map((row) => (edges += row.length)), edges: neighbors.flat(), reorder };
+}
+
+/** @internal */
+export function graph<C extends CommunicatorBase>(comm: CommInfo, options: GraphOptions): C | undefined {
+  const { index, edges, reorder } = graphOf('graph', comm, options);
+  if (index.length === 0) return undefined;
+  return makeComm('graph', comm, (addon) => addon.graphCreate(comm.handle, index, edges, reorder));
+}
+
+/** @internal */
+export function graphMap(comm: CommInfo, options: GraphOptions): number | undefined {
+  const { index, edges } = graphOf('graphMap', comm, options);
+  const rank = index.length === 0 ? -1 : local('graphMap', (addon) => addon.graphMap(comm.handle, index, edges));
+  return placeAmong(index.length, rank);
 }
 
 function weightsOf(call: string, name: string, weights: unknown, edges: number): number[] | undefined {

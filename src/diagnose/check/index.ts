@@ -1,5 +1,6 @@
 // Check mode: finds the mistakes that MPI answers with a hang or with wrong data. docs/debugging.md describes it.
 import { stateOf } from '../../comm/base.ts';
+import { isFinalized } from '../../environment/finalize.ts';
 import type { Universe } from '../../environment/universe.ts';
 import { abortJob, job } from '../../native/abort.ts';
 import * as channel from './channel.ts';
@@ -41,7 +42,7 @@ export function install(universe: Universe, _setting: string, worker: boolean): 
   addPredefined(world, stateOf('init', universe.self));
   seriesOf(knownContext(world)!).forEach(beginTurns);
   // A rank that is busy in its event loop still answers.
-  const timer = setInterval(channel.poll, channel.TICK_MS).unref();
+  const timer = setInterval(() => isFinalized() || channel.poll(), channel.TICK_MS).unref();
   watchEventLoop();
   watchDriven();
   intercept(() => {

@@ -1,8 +1,6 @@
 // Reading a .npy file, a block to each rank.
 import type { Communicator } from '../../comm/communicator.ts';
-import type { ArrayType } from '../../data/allocate.ts';
 import { checkedOptions } from '../../data/options.ts';
-import type { Fields, RecordArray, RecordOf, RecordType } from '../../data/record.ts';
 import { type Data, regionOf } from '../../data/region.ts';
 import type { TypedArray } from '../../native/arrays.ts';
 import { rangeError } from '../../native/errors.ts';
@@ -85,36 +83,6 @@ function readBlock(file: FileState, comm: Communicator, header: Header, options:
   return { data, dtype: dtype.name, shape, block };
 }
 
-/**
- * Reads a NumPy `.npy` file, and gives each rank a block of it, whatever the number of ranks that wrote it. Every rank
- * calls it. `into` is the kind of array to allocate, or a buffer of the block's size; the file's type must match.
- *
- * @example
- * const { data, shape, block } = readNpy(world, 'positions.npy', { into: Float64Array });
- */
-export function readNpy<T extends TypedArray>(
-  comm: Communicator,
-  path: Path,
-  options: ReadNpyOptions & { into: ArrayType<T> },
-): NpyBlock<T>;
-/** Reads a structured array as records. They must have the file's fields, but may lay them out otherwise. */
-export function readNpy<F extends Fields>(
-  comm: Communicator,
-  path: Path,
-  options: ReadNpyOptions & { into: RecordType<F> },
-): NpyBlock<RecordArray<RecordOf<F>>>;
-/** Reads into a buffer, which may be a view with gaps. */
-export function readNpy<T extends Data>(
-  comm: Communicator,
-  path: Path,
-  options: ReadNpyOptions & { into: T },
-): NpyBlock<T>;
-/** Allocates what the file's type needs. For a structured array that is a RecordArray, which `T` can say. */
-export function readNpy<T extends TypedArray | RecordArray<unknown> = TypedArray>(
-  comm: Communicator,
-  path: Path,
-  options?: ReadNpyOptions,
-): NpyBlock<NoInfer<T>>;
 export function readNpy(comm: Communicator, path: Path, given?: Options): NpyBlock<Data> {
   let options!: Options;
   const file = open(call, comm, () => {

@@ -111,21 +111,6 @@ function publish(temporary: Place, target: Place, mode: number | undefined): voi
   });
 }
 
-/**
- * Writes an array that is spread over the ranks as one NumPy `.npy` file. Every rank calls it with its own block, in C
- * order. If it fails, or the job dies, the previous file is left whole.
- *
- * @example
- * writeNpy(world, 'positions.npy', myRows, { shape: [particles, 3] });
- */
-export function writeNpy(comm: Communicator, path: Path, data: Data, options: WriteNpyOptions): void;
-/** Writes what {@link readNpy} gave, with its type, shape and block. */
-export function writeNpy(
-  comm: Communicator,
-  path: Path,
-  read: NpyBlock<Data>,
-  options?: Pick<WriteNpyOptions, 'info'>,
-): void;
 export function writeNpy(comm: Communicator, path: Path, data: Data | NpyBlock<Data>, options?: object): void {
   useIntra(call, comm, 'comm');
   const planned = plan(comm, path, data, options as WriteNpyOptions);

@@ -5,24 +5,28 @@ import ts from 'typescript';
 
 const root = fileURLToPath(new URL('../../..', import.meta.url));
 const outDir = join(root, 'dist/types');
-const entry = join(outDir, 'index.d.ts');
+const ENTRIES = ['index', 'interop/index'];
+const entries = ENTRIES.map((name) => join(outDir, `${name}.d.ts`));
 let declarations;
 
 function emit() {
   const { config } = ts.readConfigFile(join(root, 'tsconfig.json'), ts.sys.readFile);
   const { options } = ts.convertCompilerOptionsFromJson(config.compilerOptions, root);
   const files = new Map();
-  ts.createProgram([join(root, 'src/index.ts')], {
-    ...options,
-    outDir,
-    noEmit: false,
-    noCheck: true,
-    emitDeclarationOnly: true,
-  }).emit(undefined, (name, text) => files.set(name, text));
+  ts.createProgram(
+    ENTRIES.map((name) => join(root, `src/${name}.ts`)),
+    {
+      ...options,
+      outDir,
+      noEmit: false,
+      noCheck: true,
+      emitDeclarationOnly: true,
+    },
+  ).emit(undefined, (name, text) => files.set(name, text));
   return files;
 }
 
-/** A strict program of these files, in which 'tsmpi' is those declarations. `entry` is the package's index. */
+/** A strict program of these files, in which 'tsmpi' is those declarations. `entries` are its entry points. */
 export function programWithTsmpi(...files) {
   declarations ??= emit();
   const options = {
@@ -39,10 +43,10 @@ export function programWithTsmpi(...files) {
   host.readFile = (name) => (isOurs(name) ? declarations.get(name) : ts.sys.readFile(name));
   host.fileExists = (name) => (isOurs(name) ? declarations.has(name) : ts.sys.fileExists(name));
   host.directoryExists = (name) => isOurs(name) || ts.sys.directoryExists(name);
-  const program = ts.createProgram([entry, ...files], options, host);
+  const program = ts.createProgram([...entries, ...files], options, host);
   return {
     program,
-    entry: program.getSourceFile(entry),
+    entries: entries.map((entry) => program.getSourceFile(entry)),
     declarations: [...declarations.keys()].flatMap((name) => program.getSourceFile(name) ?? []),
   };
 }

@@ -36,11 +36,13 @@ function declaredIn(header) {
 describe('the table of MPI functions', () => {
   it('gives only names that the API has', function () {
     this.timeout(300_000);
-    const { program, entry } = programWithTsmpi();
+    const { program, entries } = programWithTsmpi();
     const checker = program.getTypeChecker();
     const resolve = (symbol) => (symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol);
     const exported = new Map(
-      checker.getExportsOfModule(checker.getSymbolAtLocation(entry)).map((symbol) => [symbol.name, resolve(symbol)]),
+      entries
+        .flatMap((entry) => checker.getExportsOfModule(checker.getSymbolAtLocation(entry)))
+        .map((symbol) => [symbol.name, resolve(symbol)]),
     );
     const objects = new Map(
       legend.map(([[name], [type]]) => [name, checker.getDeclaredTypeOfSymbol(exported.get(type))]),
