@@ -45,8 +45,16 @@ describe('tracing', () => {
         const [send, receive] = [sliceAt(start), sliceAt(finish)];
         expect(send.args).to.include({ peer: receive.pid, tag: 5 });
         expect(receive.args).to.include({ peer: send.pid, tag: 5, bytes: send.args.bytes });
-        expect(finish.ts).to.be.above(start.ts - 50);
+        // Perfetto drops an arrow that ends before it starts, or whose id is not a 64-bit number.
+        expect(finish.ts).to.be.above(start.ts);
+        expect(start.id).to.match(/^0x[\da-f]{1,16}$/);
       }
+    });
+
+    it('nests the slices of a rank, as Perfetto drops those that overlap', () => {
+      const slices = events.filter(({ ph }) => ph === 'X');
+      const crosses = (a, b) => a.pid === b.pid && a.ts < b.ts && b.ts < a.ts + a.dur && a.ts + a.dur < b.ts + b.dur;
+      expect(slices.filter((a) => a.ts < 0 || slices.some((b) => crosses(a, b)))).to.be.empty;
     });
 
     it('counts traffic by world rank', () => {

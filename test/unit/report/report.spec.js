@@ -21,6 +21,13 @@ describe('tsmpi report', () => {
     return join(folder, 'job.json');
   }
 
+  it('reads a trace that release 0.1.0 wrote', () => {
+    const { stdout, status } = report(resolve('test/unit/report/version-1.json'), '--html', 'old.html');
+    expect(status).to.equal(0);
+    expect(stdout).to.match(/^ {2}isend +12 +1\.83 KiB /m);
+    expect(readFileSync(join(folder, 'old.html'), 'utf8')).to.include('irecv done');
+  });
+
   it('sums operations over ranks, names the rank that the others wait for, and keeps names as text', () => {
     const { stdout, status } = report(saved(json), '--html');
     expect(status).to.equal(0);
