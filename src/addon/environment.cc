@@ -176,6 +176,7 @@ Napi::Value abortJob(Context&, const Arguments& a) {
   MPI_Finalized(&finalized);
   if (threadLevel >= 0 && !finalized) {
     endParents();
+    hushAbort();
     MPI_Abort(MPI_COMM_WORLD, status);
   }
   _exit(status);

@@ -39,6 +39,7 @@ export const FAULTS = {
   'backward-stride': { openmpi: ALL, way: 'builds a vector with a stride of -1 byte another way' },
   'shifted-items': { openmpi: ALL, way: 'moves the lower bound of such items to their data' },
   'spawned-abort': { openmpi: { from: '5.0' }, way: 'stops the launcher when a spawned rank fails' },
+  'garbled-abort': { openmpi: { fixedIn: '5.0.0' }, way: "leaves out Open MPI's own notice of an abort" },
   'partitioned-tag': { openmpi: { from: '5.0' }, way: 'gives partitioned transfers other tags' },
   'partitioned-gaps': { openmpi: { from: '5.0' }, way: 'refuses a datatype with gaps' },
   'shifted-reduce': { openmpi: ALL, way: 'takes an operation on items with a lower bound not to commute' },

@@ -15,6 +15,7 @@ export const SHOWN_ELSEWHERE = {
   'ucx-signals': 'test/jobs/setup/process.spec.js',
   'ucx-cleanup': 'test/jobs/faults/clean-exits.spec.js',
   'psm-signals': 'test/jobs/setup/process.spec.js',
+  'garbled-abort': 'test/jobs/launch/launch.spec.js',
   'spawned-abort': 'test/jobs/processes.spec.js',
   'failed-file-request': 'test/jobs/file/sites.spec.js',
   'endless-file-request': 'test/jobs/file/sites.spec.js',

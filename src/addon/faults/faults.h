@@ -11,6 +11,7 @@ namespace tsmpi {
   X(backwardStride, "backward-stride")           \
   X(shiftedItems, "shifted-items")               \
   X(spawnedAbort, "spawned-abort")               \
+  X(garbledAbort, "garbled-abort")               \
   X(ucxCleanup, "ucx-cleanup")                   \
   X(procNullRequest, "proc-null-request")        \
   X(selfTruncation, "self-truncation")           \
@@ -55,6 +56,9 @@ void skipUcxCleanup();
 
 // "spawned-abort": just before MPI_Abort.
 void endParents();
+
+// "garbled-abort": just before MPI_Abort.
+void hushAbort();
 
 // "failed-file-request" and "endless-file-request": a file's request must go through this in place of MPI_Test, and be
 // kept out of calls in which another request can fail.
