@@ -8,6 +8,7 @@ const entries = {
   'pool-child': 'src/pool/child/main.ts',
   testing: 'src/testing/index.ts',
   cli: 'src/cli/main.ts',
+  reaper: 'src/testing/reaper.ts',
   'doctor-library': 'src/cli/doctor-library.ts',
   'doctor-rank': 'src/cli/doctor-rank.ts',
   interop: 'src/interop/index.ts',

@@ -3,6 +3,7 @@ import type { JobPlan } from '../testing/command.ts';
 import { refusal, requireCount } from '../testing/errors.ts';
 import { readHostFile } from '../testing/host-file.ts';
 import { parseHosts } from '../testing/hosts.ts';
+import { endWithPackageManager } from './package-manager.ts';
 
 /** The shared options, for `parseArgs`. */
 export const JOB_OPTIONS = {
@@ -54,6 +55,7 @@ export async function explainRefusals(name: string, command: () => Promise<numbe
   process.stdout.on('error', () => process.exit(141));
   // A scheduler's warning would otherwise open Node's debugger port.
   process.on('SIGUSR1', () => {});
+  endWithPackageManager();
   try {
     return await command();
   } catch (error) {

@@ -92,7 +92,7 @@ async function start(args: string[]): Promise<number> {
       ...(options.trace && { TSMPI_TRACE: resolve(options.trace) }),
     },
     launcherFlags: options.launcherFlags,
-    input: true,
+    input: 'inherit' as const,
   };
   return attend(new RunningJob(plan, options.label ? printLabelled : undefined));
 }

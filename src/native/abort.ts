@@ -48,6 +48,8 @@ export function abortJob(status: number, reason: string): never {
   try {
     report(reason);
     mpi.aborting();
+    // Node writes it only at an exit of its own.
+    if (process.env.NODE_V8_COVERAGE) process.getBuiltinModule('node:v8').takeCoverage();
   } catch {
     // Nothing may keep the job alive.
   }

@@ -26,8 +26,12 @@ export interface JobPlan {
   launcherFlags?: readonly string[];
   /** Tests run side by side, on machines with few cores. */
   isTest?: boolean;
-  /** Whether rank 0 reads this process's standard input. */
-  input?: boolean;
+  /** What rank 0 reads: this process's standard input, or these pieces. */
+  input?: 'inherit' | Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>;
+  /** Where the launcher and the ranks start. */
+  cwd?: string;
+  /** Flags for each rank's Node. */
+  nodeFlags?: readonly string[];
   /** The rank that waits for a debugger. */
   inspectRank?: number;
 }
@@ -40,12 +44,14 @@ export interface Command {
   dialect: Dialect;
   /** Whether the launcher gets standard input as descriptor 3, to leave to rank 0. */
   inputOnFd3: boolean;
-  /** Removes the files that were written for the launcher. */
+  /** Holds the files that were written for the launcher, if any were. */
+  folder: string | undefined;
+  /** Removes them. */
   tidy(): void;
 }
 
 // Open MPI gives ranks on other hosts only the variables that it is told to.
-const FORWARDED = /^(TSMPI_\w+|UCX_\w+|NODE_(OPTIONS|ENV|PATH)|(NO|FORCE)_COLOR|PATH|LD_LIBRARY_PATH)$/;
+const FORWARDED = /^(TSMPI_\w+|UCX_\w+|NODE_(OPTIONS|ENV|PATH|V8_COVERAGE)|(NO|FORCE)_COLOR|PATH|LD_LIBRARY_PATH)$/;
 
 /** Whether Node needs tsx to run `file`. */
 export function isTypeScript(file: string): boolean {
@@ -66,7 +72,7 @@ export function withoutColor(env: NodeJS.ProcessEnv): Record<string, string> {
 
 /** The command that starts `plan` with the launcher and the build that its environment chooses. */
 export function commandFor(plan: JobPlan, buildsRoot?: string): Command {
-  const file = resolve(plan.file);
+  const file = resolve(plan.cwd ?? '', plan.file);
   if (!statSync(file, { throwIfNoEntry: false })?.isFile()) {
     throw refusal('ERR_TSMPI_NO_PROGRAM', `cannot run ${JSON.stringify(file)}: there is no such file`);
   }
@@ -95,7 +101,7 @@ export function commandFor(plan: JobPlan, buildsRoot?: string): Command {
     ...dialect.forward(names, site),
     ...(plan.tagged ? dialect.tagFlags : []),
   ];
-  const detour = plan.input && dialect.losesInput ? inputDetour(plan.hosts, site) : [];
+  const detour = plan.input && dialect.losesInput ? inputDetour(plan, site) : [];
   const args = [
     ...site.flags.slice(0, launcher.flags.length),
     ...flags,
@@ -107,7 +113,7 @@ export function commandFor(plan: JobPlan, buildsRoot?: string): Command {
       ? ['env', `LD_PRELOAD=${build.preload}`, `ASAN_OPTIONS=${env.ASAN_OPTIONS ?? 'detect_leaks=0'}`]
       : []),
     process.execPath,
-    ...programArguments({ ...plan, file }, dialect, loaderFlags(file)),
+    ...programArguments({ ...plan, file }, dialect, [...(plan.nodeFlags ?? []), ...loaderFlags(file)]),
   ];
-  return { launcher: launcher.path, args, env, dialect, inputOnFd3: detour.length > 0, tidy };
+  return { launcher: launcher.path, args, env, dialect, inputOnFd3: detour.length > 0, folder, tidy };
 }

@@ -2,18 +2,17 @@
 import { spawn, type ChildProcess, type StdioOptions } from 'node:child_process';
 import { once } from 'node:events';
 import { constants } from 'node:os';
-import { setTimeout as sleep } from 'node:timers/promises';
+import type { Writable } from 'node:stream';
 import { commandFor, type Command, type JobPlan } from './command.ts';
 import { refusal } from './errors.ts';
 import { FrameReader } from './frames.ts';
-import { killMarked, newJobMark } from './leftovers.ts';
+import { Guard } from './guard.ts';
+import { killAllMarked, killMarked, newJobMark, STOP_GRACE_MS } from './leftovers.ts';
 import { LineSplitter } from './output.ts';
 
 /** Receives each line of a tagged job. The launcher's own lines have no rank. */
 export type OutputListener = (stream: 'stdout' | 'stderr', rank: number | undefined, line: string) => void;
 
-/** How long a launcher gets to end its ranks, on other hosts too, before it is killed. */
-const STOP_GRACE_MS = 3000;
 const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 const running = new Set<RunningJob>();
@@ -39,25 +38,36 @@ export function codeOfSignal(signal: NodeJS.Signals): number {
   return 128 + constants.signals[signal];
 }
 
-/** A job that has been started. It does not outlive this process. */
+/** A job that has been started. It does not outlive this thread. */
 export class RunningJob {
   /** Resolves to the launcher's exit code, once all output is delivered and no process is left. */
   readonly ended: Promise<number>;
   readonly #mark = newJobMark();
   readonly #command: Command;
   readonly #launcher: ChildProcess;
+  readonly #guard: Guard;
   #killTimer: NodeJS.Timeout | undefined;
+  #inputFailure: { error: unknown } | undefined;
 
   /** Without a listener, the job prints where this process does. */
   constructor(plan: Omit<JobPlan, 'tagged'>, listener?: OutputListener) {
     const command = commandFor({ ...plan, env: { ...plan.env, [this.#mark]: '1' }, tagged: listener !== undefined });
     const output = listener ? 'pipe' : 'inherit';
-    const stdio: StdioOptions = command.inputOnFd3
-      ? ['ignore', output, output, 0]
-      : [plan.input ? 'inherit' : 'pipe', output, output];
+    const input = plan.input === 'inherit' ? 0 : 'pipe';
+    const stdio: StdioOptions = command.inputOnFd3 ? ['ignore', output, output, input] : [input, output, output];
     this.#command = command;
-    this.#launcher = spawn(command.launcher, command.args, { env: command.env, stdio });
-    this.#launcher.stdin?.end();
+    this.#guard = new Guard(this.#mark, command.folder);
+    try {
+      this.#launcher = spawn(command.launcher, command.args, { cwd: plan.cwd, env: command.env, stdio });
+    } catch (error) {
+      this.#guard.watch(undefined);
+      this.#guard.release();
+      command.tidy();
+      throw error;
+    }
+    this.#guard.watch(this.#launcher.pid);
+    const inlet = this.#launcher.stdio?.[command.inputOnFd3 ? 3 : 0] as Writable | undefined;
+    if (inlet && plan.input !== 'inherit') void this.#feed(inlet, plan.input ?? []);
     const splitters = (listener ? (['stdout', 'stderr'] as const) : []).map((stream) => {
       const Splitter = command.dialect.cutsLines ? FrameReader : LineSplitter;
       const splitter = new Splitter(command.dialect, (rank, line) => listener!(stream, rank, line));
@@ -67,6 +77,8 @@ export class RunningJob {
     if (running.add(this).size === 1) watchProcess('prependListener');
     this.ended = this.#waitForEnd().finally(() => {
       clearTimeout(this.#killTimer);
+      this.#guard.release();
+      inlet?.destroy();
       command.tidy();
       running.delete(this);
       if (running.size === 0) watchProcess('off');
@@ -93,18 +105,32 @@ export class RunningJob {
     this.#command.tidy();
   }
 
+  /** A job need not read all of its input. But it must not take input that broke off for all there is. */
+  async #feed(inlet: Writable, pieces: Exclude<JobPlan['input'], string | undefined>): Promise<void> {
+    inlet.on('error', () => {});
+    try {
+      for await (const piece of pieces) {
+        if (await new Promise((written) => inlet.write(piece, written))) return;
+      }
+      inlet.end();
+    } catch (error) {
+      this.#inputFailure = { error };
+      this.stop();
+    }
+  }
+
   async #waitForEnd(): Promise<number> {
     const closed = new Promise((resolve) => this.#launcher.on('close', resolve));
     const [code, signal] = await once(this.#launcher, 'exit').catch((error: Error) => {
       const cure = 'Load its MPI, or run "npx tsmpi doctor".';
       throw refusal('ERR_TSMPI_NO_LAUNCHER', `cannot start ${this.#launcher.spawnfile} (${error.message}). ${cure}`);
     });
-    // A process in an uninterruptible system call outlasts SIGKILL, so the rounds are bounded.
-    for (let round = 0; round < 100 && killMarked(this.#mark); round++) await sleep(20);
+    await killAllMarked(this.#mark);
     // One that dropped the mark may still hold the pipes.
     const abandon = setTimeout(() => this.#launcher.stdio.forEach((stream) => stream?.destroy()), STOP_GRACE_MS);
     await closed;
     clearTimeout(abandon);
+    if (this.#inputFailure) throw this.#inputFailure.error;
     return code ?? codeOfSignal(signal);
   }
 }

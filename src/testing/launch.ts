@@ -1,4 +1,6 @@
+import { existsSync, statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { types } from 'node:util';
 import { withoutColor } from './command.ts';
 import { invalid, requireCount } from './errors.ts';
 import { parseHosts } from './hosts.ts';
@@ -16,6 +18,14 @@ export interface LaunchOptions {
   hosts?: readonly string[];
   /** When to end the job. Default: 120,000. `Infinity` sets no limit. */
   timeoutMs?: number;
+  /** The folder in which the ranks start, and from which a relative path to the program counts. Default: this one. */
+  cwd?: string | URL;
+  /** Rank 0's standard input: text, bytes, or a stream of either. Default: none. */
+  input?: string | Uint8Array | AsyncIterable<string | Uint8Array>;
+  /** Flags for the launcher, as after `--` in `tsmpi run`. */
+  launcherFlags?: readonly string[];
+  /** Ends the job. Once it is gone, `launch` rejects with the signal's reason. */
+  signal?: AbortSignal;
 }
 
 /** A job that has ended. */
@@ -30,10 +40,26 @@ export interface Job {
   readonly launcherOutput: string;
 }
 
-const OPTIONS = ['ranks', 'args', 'env', 'hosts', 'timeoutMs'];
+const OPTIONS = ['ranks', 'args', 'env', 'hosts', 'timeoutMs', 'cwd', 'input', 'launcherFlags', 'signal'];
 const TIMED_OUT = 124;
 
 const isText = (value: unknown) => typeof value === 'string' && !value.includes('\0');
+const isPiece = (value: unknown): value is string | Uint8Array =>
+  typeof value === 'string' || types.isUint8Array(value);
+
+function pathOf(what: string, place: string | URL): string {
+  const isUrl = place instanceof URL || (isText(place) && place.startsWith('file:'));
+  if (isUrl ? !String(place).startsWith('file:') : !isText(place)) {
+    throw invalid(`launch: "${what}"`, isUrl ? String(place) : place, 'a path or a file: URL');
+  }
+  return isUrl ? fileURLToPath(place) : (place as string);
+}
+
+function folderOf(cwd: string | URL): string {
+  const path = pathOf('cwd', cwd);
+  if (existsSync(path) && statSync(path).isDirectory()) return path;
+  throw invalid('launch: "cwd"', path, 'a folder that exists');
+}
 
 function checkOptions(options: LaunchOptions): void {
   if (typeof options !== 'object' || options === null || Symbol.iterator in options) {
@@ -41,11 +67,19 @@ function checkOptions(options: LaunchOptions): void {
   }
   const unknown = Object.keys(options).find((name) => !OPTIONS.includes(name));
   if (unknown) throw invalid('launch: an option', unknown, `one of ${OPTIONS.join(', ')}`);
-  const { ranks, args = [], env = {}, timeoutMs } = options;
+  const { ranks, args = [], launcherFlags = [], env = {}, timeoutMs, input = '', signal } = options;
   requireCount('launch: "ranks"', ranks);
   if (timeoutMs !== undefined && timeoutMs !== Infinity) requireCount('launch: "timeoutMs"', timeoutMs);
-  if (!Array.isArray(args) || !args.every(isText))
-    throw invalid('launch: "args"', args, 'an array of strings without NUL');
+  for (const [name, words] of Object.entries({ args, launcherFlags })) {
+    if (!Array.isArray(words) || ![...words].every(isText))
+      throw invalid(`launch: "${name}"`, words, 'an array of strings without NUL');
+  }
+  if (!isPiece(input) && !(Symbol.asyncIterator in Object(input))) {
+    throw invalid('launch: "input"', input, 'a string, a Uint8Array or a stream');
+  }
+  if (signal !== undefined && typeof signal?.throwIfAborted !== 'function') {
+    throw invalid('launch: "signal"', signal, 'an AbortSignal');
+  }
   if (typeof env !== 'object' || env === null || Array.isArray(env)) throw invalid('launch: "env"', env, 'an object');
   for (const [name, value] of Object.entries(env)) {
     if (!/^[^-=\0][^=\0]*$/.test(name)) throw invalid('launch: a name in "env"', name, "a variable's name");
@@ -55,24 +89,29 @@ function checkOptions(options: LaunchOptions): void {
 
 /**
  * Runs a JavaScript or TypeScript program under the launcher that belongs to tsmpi's build. Resolves however the job
- * ends, and leaves no process behind. Rejects only when the job cannot be started.
+ * ends, and leaves no process behind. Rejects only when the job cannot be started, its `signal` is aborted, or the
+ * stream of its `input` fails.
  *
  * @example
  * const job = await launch(new URL('./ring.ts', import.meta.url), { ranks: 3 });
  * assert.equal(job.code, 0, job.ranks[0].stderr);
  */
 export async function launch(file: string | URL, options: LaunchOptions): Promise<Job> {
-  if (!(file instanceof URL) && !isText(file)) throw invalid('launch: "file"', file, 'a path or a file: URL');
+  const program = pathOf('file', file);
   checkOptions(options);
-  const { args = [], env = {}, timeoutMs = 120_000 } = options;
+  const { args = [], env = {}, timeoutMs = 120_000, cwd, input, launcherFlags, signal } = options;
   const plan = {
-    file: file instanceof URL || file.startsWith('file:') ? fileURLToPath(file) : file,
+    file: program,
     args,
     ranks: options.ranks,
     hosts: options.hosts === undefined ? undefined : parseHosts('launch: "hosts"', options.hosts),
     env: { ...withoutColor({ ...process.env, ...env }), ...env },
+    cwd: cwd === undefined ? undefined : folderOf(cwd),
+    input: isPiece(input) ? [input] : input,
+    launcherFlags,
     isTest: true,
   };
+  signal?.throwIfAborted();
 
   const ranks = Array.from({ length: options.ranks }, () => ({ stdout: '', stderr: '' }));
   let launcherOutput = '';
@@ -86,6 +125,12 @@ export async function launch(file: string | URL, options: LaunchOptions): Promis
     job.stop();
   };
   const timer = timeoutMs === Infinity ? undefined : setTimeout(timeOut, timeoutMs);
-  const code = await job.ended.finally(() => clearTimeout(timer));
+  const abort = () => job.stop();
+  signal?.addEventListener('abort', abort);
+  const code = await job.ended.finally(() => {
+    clearTimeout(timer);
+    signal?.removeEventListener('abort', abort);
+  });
+  signal?.throwIfAborted();
   return { code: timedOut ? TIMED_OUT : code, timedOut, ranks, launcherOutput };
 }

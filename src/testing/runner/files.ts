@@ -1,10 +1,10 @@
 // Finds the spec files and the project's mocha.
 import { statSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import { globSync } from 'tinyglobby';
 import { packageRoot } from '../../library/builds.ts';
 import { refusal } from '../errors.ts';
+import { resolveFrom } from './mocha-parts.ts';
 
 const SPECS = '**/*.{spec,test}.{js,mjs,cjs,ts,mts,cts}';
 
@@ -22,14 +22,6 @@ function expand(pattern: string): string[] {
 /** Expands files, folders and globs, once for all ranks, so that they load the same files in the same order. */
 export function findSpecs(patterns: readonly string[]): string[] {
   return [...new Set(patterns.flatMap(expand))];
-}
-
-function resolveFrom(importer: string, name: string): string | undefined {
-  try {
-    return createRequire(importer).resolve(name);
-  } catch {
-    return undefined;
-  }
 }
 
 /** The runner and the specs must share one copy of tsmpi, as a process can start MPI only once. */

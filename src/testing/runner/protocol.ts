@@ -1,16 +1,23 @@
 // What passes between `tsmpi test` and its ranks. Ranks report on standard output, the one channel that every
 // launcher carries from every host, and that still works when MPI is stuck.
+import type { MochaOptions } from './mocha-parts.ts';
 
 /** What a rank is told. */
 export interface RankSettings {
   /** The path of the project's mocha. */
   mocha: string;
   files: string[];
+  /** The modules to load first. */
+  require: string[];
   /** Whether to load tsx. */
   typescript: boolean;
   grep: string | undefined;
   invert: boolean;
   timeoutMs: number;
+  /** Whether to end without waiting for what the tests left running. */
+  exit: boolean;
+  /** The options that go to mocha as they are. */
+  options: MochaOptions;
   /** The index of the first test to run. An earlier job ran those before it. */
   from: number;
 }
@@ -30,15 +37,22 @@ export interface Step {
   resume: number;
 }
 
+/** A step that is neither a test nor a hook, and after whose failure no test runs. */
+export const outsideTests = (title: string): Step => ({
+  hook: { path: [title], file: '' },
+  resume: Number.MAX_SAFE_INTEGER,
+});
+
 /** What a rank reports. */
 export type RankEvent =
-  /** Only rank 0 sends the tests themselves. */
-  | { type: 'loaded'; count: number; tests?: TestCase[] }
+  | { type: 'loaded'; tests: TestCase[] }
   /** Sent again when the step changes its time limit, which is 0 for none. */
   | { type: 'begin'; step: Step; timeoutMs: number }
   | { type: 'result'; test: number; skipped: boolean; ms: number }
   /** Without a step, the files failed to load. */
   | { type: 'failure'; step?: Step; message: string; detail: string }
+  /** The last hook has run. What the tests left running may still fail. */
+  | { type: 'tested' }
   | { type: 'done' }
   | { type: 'exit'; code: number };
 

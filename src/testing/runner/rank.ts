@@ -1,43 +1,35 @@
 // The program that `tsmpi test` starts on every rank: mocha, kept in step with the other ranks.
-import { pathToFileURL } from 'node:url';
-import { inspect } from 'node:util';
+import { once } from 'node:events';
 import type Mocha from 'mocha';
 import { init } from '../../index.ts';
-import { loadSpecs } from './load.ts';
-import { encodeEvent, type RankEvent, type RankSettings, type Step, type TestCase } from './protocol.ts';
+import { awaitAftermath, trackIntervals } from './aftermath.ts';
+import { saveCoverage } from './coverage.ts';
+import { describeFailure } from './failure.ts';
+import { checkExitCode, refuseNodeTest } from './foreign.ts';
+import { enableTypeScript, loadPlugins, loadSpecs } from './load.ts';
+import { importMocha, type Plugins } from './mocha-parts.ts';
+import { encodeEvent, outsideTests, type RankEvent, type RankSettings, type Step, type TestCase } from './protocol.ts';
 import { selectTests, type Selection } from './select.ts';
+
+type FailureListener = (error: unknown, step?: Step) => void;
+
+/** Well within the runner's patience with a job that runs no test. */
+const LONGEST_AFTERMATH_MS = 30_000;
 
 // Specs may replace process.stdout.write or process.exit to watch the code under test.
 const write = process.stdout.write.bind(process.stdout);
 const exit = process.exit.bind(process);
 const keepAlive = setInterval.bind(globalThis, () => {}, 60_000);
-const report = (event: RankEvent) => void write(encodeEvent(event));
+
+function report(event: RankEvent): void {
+  // After any of these, the rank may be killed.
+  if (event.type !== 'begin') saveCoverage();
+  write(encodeEvent(event));
+}
 
 /** Node queues what a full pipe refuses, and a rank that then blocks in MPI would never send it. */
 function writeSynchronously(stream: NodeJS.WriteStream): void {
   (stream as { _handle?: { setBlocking?(on: boolean): void } })._handle?.setBlocking?.(true);
-}
-
-/** Mocha's view of how an assertion's two values differ, if they do. */
-function difference(mocha: typeof Mocha, { actual, expected, showDiff }: Record<string, unknown>): string {
-  if (!showDiff || typeof actual !== typeof expected) return '';
-  const [found, wanted] = [actual, expected].map((it) => (typeof it === 'string' ? it : mocha.utils.stringify(it)));
-  if (found === wanted) return '';
-  mocha.reporters.Base.useColors = false;
-  return mocha.reporters.Base.generateDiff(found, wanted).replace(/^ {6}/gm, '').trimEnd();
-}
-
-function reportFailure(mocha: typeof Mocha, error: unknown, step?: Step): void {
-  const { message, stack, cause } = Object(error);
-  const hasStack = typeof stack === 'string' && stack.includes(message);
-  // The frames below the spec's differ with timing, and would keep equal errors of two ranks apart.
-  const isOurs = (line: string) =>
-    /^ +at /.test(line) &&
-    [import.meta.url, `${process.argv[1]}:`, 'node:internal/'].some((place) => line.includes(place));
-  const text = hasStack ? `${stack}${cause === undefined ? '' : `\nCaused by: ${inspect(cause)}`}` : inspect(error);
-  const trace = text.split('\n').filter((line) => !isOurs(line));
-  const detail = trace.join('\n') + difference(mocha, Object(error));
-  report({ type: 'failure', step, message: String(message ?? error).slice(0, 1000), detail: detail.slice(0, 20_000) });
 }
 
 function describe(runnable: Mocha.Runnable): TestCase {
@@ -70,7 +62,13 @@ function announceSteps(mocha: typeof Mocha, stepOf: (runnable: Mocha.Runnable) =
  * keeps one test's wildcard receives from the next test's messages, and lets all ranks run their `after` hooks
  * together when one has failed.
  */
-function runTests(mocha: typeof Mocha, instance: Mocha, selection: Selection, anyFailed: (here: boolean) => boolean) {
+function runTests(
+  mocha: typeof Mocha,
+  instance: Mocha,
+  selection: Selection,
+  anyFailed: (here: boolean) => boolean,
+  fail: FailureListener,
+) {
   const numbers = new Map(selection.tests.map((test, index) => [test as Mocha.Runnable, index]));
   const numberOf = (test: Mocha.Runnable) =>
     numbers.get((test as { retriedTest?(): Mocha.Test }).retriedTest?.() ?? test);
@@ -93,27 +91,72 @@ function runTests(mocha: typeof Mocha, instance: Mocha, selection: Selection, an
     };
     runner.on('pass', finish(false)).on('pending', finish(true));
     runner.on('fail', (runnable, error) => {
-      reportFailure(mocha, error, stepOf(runnable));
+      fail(error, stepOf(runnable));
       meet(true);
     });
   }
   instance.reporter(Reporter as unknown as Mocha.ReporterConstructor);
-  return new Promise<boolean>((resolve) => instance.run(() => resolve(!failed)));
+  return new Promise<boolean>((resolve) => {
+    const runner = instance.run(() => {
+      // Its listeners would throw what comes later again, which ends the rank without a report.
+      runner.dispose();
+      resolve(!failed);
+    });
+  });
 }
 
-async function loadAndRun(mocha: typeof Mocha, settings: RankSettings): Promise<boolean> {
-  const instance = new mocha({ timeout: settings.timeoutMs });
-  await loadSpecs(instance, settings.files, settings.typescript);
+/** Runs the global fixtures of one kind. Mocha would tell no reporter of their failure. */
+async function runFixtures(
+  title: string,
+  fixtures: Plugins['globalSetup'] = [],
+  context: object,
+  fail: FailureListener,
+) {
+  try {
+    for (const fixture of fixtures) await fixture.call(context);
+    return true;
+  } catch (error) {
+    fail(error, outsideTests(title));
+    return false;
+  }
+}
+
+async function loadAndRun(mocha: typeof Mocha, settings: RankSettings, fail: FailureListener): Promise<boolean> {
+  if (settings.typescript) await enableTypeScript();
+  const { rootHooks, globalSetup, globalTeardown } = await loadPlugins(settings.mocha, settings.require);
+  const instance = new mocha({ ...settings.options, timeout: settings.timeoutMs, rootHooks });
+  const ready = settings.options.delay && once(instance.suite, 'run');
+  const strangers = await loadSpecs(instance, settings.files);
+  await ready;
+  instance.options.delay = false;
   const selection = selectTests(instance.suite, settings);
 
   // After the specs, whose own init() may ask for a thread level.
   const { world } = init();
-  const { tests } = selection;
-  report({ type: 'loaded', count: tests.length, tests: world.rank === 0 ? tests.map(describe) : undefined });
+  report({ type: 'loaded', tests: selection.tests.map(describe) });
   // Nothing on a duplicate can match the specs' own calls.
   const meeting = world.dup();
-  const passed = await runTests(mocha, instance, selection, (here) => meeting.allreduce(here, 'lor'));
+  const anyFailed = (here: boolean) => meeting.allreduce(here, 'lor');
+  const context = {};
+  if (globalSetup && anyFailed(!(await runFixtures('global setup', globalSetup, context, fail)))) return false;
+  let passed = await runTests(mocha, instance, selection, anyFailed, fail);
   if (passed) meeting.free();
+  report({ type: 'tested' });
+
+  const failLate = (error: unknown) => {
+    passed = false;
+    fail(error, outsideTests('after the last test'));
+  };
+  process.on('uncaughtException', failLate);
+  if (!(await runFixtures('global teardown', globalTeardown, context, fail))) passed = false;
+  if (passed && !settings.exit) await awaitAftermath(Math.min(settings.timeoutMs || Infinity, LONGEST_AFTERMATH_MS));
+  try {
+    checkExitCode(strangers);
+  } catch (error) {
+    failLate(error);
+  }
+  // From here on, an exception must end the rank.
+  process.off('uncaughtException', failLate);
   return passed;
 }
 
@@ -121,8 +164,12 @@ async function loadAndRun(mocha: typeof Mocha, settings: RankSettings): Promise<
 export async function runRank(settings: RankSettings): Promise<never> {
   [process.stdout, process.stderr].forEach(writeSynchronously);
   process.on('exit', (code) => report({ type: 'exit', code }));
-  const mocha: typeof Mocha = (await import(pathToFileURL(settings.mocha).href)).default;
-  const passed = await loadAndRun(mocha, settings).catch((error) => reportFailure(mocha, error));
+  const mocha = await importMocha(settings.mocha);
+  const fail: FailureListener = (error, step) =>
+    report({ type: 'failure', step, ...describeFailure(mocha, error, settings.options) });
+  refuseNodeTest();
+  trackIntervals();
+  const passed = await loadAndRun(mocha, settings, fail).catch(fail);
   report({ type: 'done' });
   return passed ? exit(0) : new Promise(() => keepAlive());
 }

@@ -1,5 +1,6 @@
 // Prints the merged report of `tsmpi test`.
 import { explain, nameFailure, nameSize, tally, type Outcome, type Run } from './outcome.ts';
+import type { TestCase } from './protocol.ts';
 
 const COLORS = { passed: 32, failed: 31, skipped: 36 };
 const SYMBOLS = { passed: '✔', failed: '✖', skipped: '-' };
@@ -12,11 +13,25 @@ export function usesColor(stream: { isTTY?: boolean }, env: NodeJS.ProcessEnv): 
   return Boolean(stream.isTTY) && env.TERM !== 'dumb';
 }
 
+/** Shows a run as it goes. */
+export interface Reporter {
+  /** The outcomes that follow are those on `size` ranks. */
+  begin(size: number): void;
+  /** The tests that are to come. */
+  declare?(tests: readonly TestCase[]): void;
+  add(outcome: Outcome): void;
+  end(runs: readonly Run[]): void | Promise<void>;
+}
+
 /** Prints each outcome as it comes, under its suites, and the failures in full at the end. */
-export class Report {
-  readonly #color = usesColor(process.stdout, process.env);
+export class Report implements Reporter {
+  readonly #color: boolean;
   #suites: string[] = [];
   #failures = 0;
+
+  constructor(color = usesColor(process.stdout, process.env)) {
+    this.#color = color;
+  }
 
   /** Heads the outcomes on `size` ranks. */
   begin(size: number): void {

@@ -1,20 +1,33 @@
+import { Readable } from 'node:stream';
 import { expect } from 'chai';
 import { launch } from 'tsmpi/testing';
-import { stillRunning } from './command.js';
+import { inCheckout, stillRunning } from './command.js';
 import { transcript } from './transcript.js';
 
 const program = (name) => new URL(`programs/${name}`, import.meta.url);
 
 describe('launch()', () => {
-  it('gives every rank its arguments and variables unchanged', async () => {
-    const args = ['', 'a b', ':', '--mca', 'btl', '$(id) "\'`', 'two\nlines', '-n', 'é'];
+  it('gives every rank its arguments, variables and folder unchanged, rank 0 its input, and the launcher its flags', async () => {
+    const args = ['', 'a b', ':', '--mca', 'btl', '$(id) "\'`', 'two\nlines', '-n', 'é', '--read'];
     const GREETING = 'a=b; c,d "$HOME"';
-    const job = await launch(program('describe.js'), { ranks: 3, args, env: { GREETING } });
+    const cwd = inCheckout('test/jobs/launch/programs');
+    const input = 'é'.repeat(200_000);
+    const launcherFlags = process.env.TSMPI_MPI === 'mpich' ? ['-genv', 'TSMPI_TRACE', 'x'] : ['-x', 'TSMPI_TRACE=x'];
+    const job = await launch('describe.js', { ranks: 3, args, env: { GREETING }, cwd, input, launcherFlags });
     expect(job, transcript(job)).to.include({ code: 0, timedOut: false, launcherOutput: '' });
     expect(job.ranks).to.have.length(3);
     job.ranks.forEach(({ stdout }, rank) => {
-      expect(JSON.parse(stdout)).to.deep.include({ rank, size: 3, args, GREETING, execArgv: [], cwd: process.cwd() });
+      expect(JSON.parse(stdout)).to.deep.include({
+        rank,
+        size: 3,
+        args,
+        GREETING,
+        execArgv: [],
+        cwd,
+        TSMPI_TRACE: 'x',
+      });
     });
+    expect(JSON.parse(job.ranks[0].stdout).input === input, 'all of the input arrived').to.be.true;
   });
 
   it("keeps each rank's output whole, apart and free of colour", async () => {
@@ -25,11 +38,23 @@ describe('launch()', () => {
     }
   });
 
-  it('resolves when a rank fails', async () => {
-    const job = await launch(program('fail.js'), { ranks: 2 });
+  it('resolves when a rank fails, with input unread, and shows no second fault', async () => {
+    const job = await launch(program('fail.js'), { ranks: 2, input: Readable.from(['unread']) });
     expect(job.code, transcript(job)).to.equal(7);
     expect(job.timedOut).to.be.false;
     expect(job.ranks[1].stderr).to.include('giving up');
+    expect(transcript(job)).to.not.include('ORTE_ERROR_LOG');
+  });
+
+  it('ends the job and rejects when its signal is aborted, or its input breaks off', async () => {
+    const reason = new Error('enough');
+    const controller = new AbortController();
+    const broken = new Readable({ read: () => broken.destroy(reason) });
+    const jobs = [{ signal: controller.signal }, { signal: AbortSignal.abort(reason) }, { input: broken }].map(
+      (options) => launch(program('hang.js'), { ranks: 1, timeoutMs: Infinity, ...options }).catch((error) => error),
+    );
+    controller.abort(reason);
+    for (const outcome of await Promise.all(jobs)) expect(outcome).to.equal(reason);
   });
 
   it('ends a job at its time limit, and leaves no process behind', async () => {
@@ -51,6 +76,10 @@ describe('launch()', () => {
     [{ ranks: 1, timeoutMs: NaN }, 'ERR_OUT_OF_RANGE', '"timeoutMs" is NaN'],
     [{ ranks: 1, args: [1] }, 'ERR_INVALID_ARG_VALUE', '"args" is [ 1 ]'],
     [{ ranks: 1, env: { A: 1 } }, 'ERR_INVALID_ARG_VALUE', '"env.A" is 1'],
+    [{ ranks: 1, cwd: 'package.json' }, 'ERR_INVALID_ARG_VALUE', 'a folder that exists'],
+    [{ ranks: 1, input: 5 }, 'ERR_INVALID_ARG_VALUE', '"input" is 5'],
+    [{ ranks: 1, signal: {} }, 'ERR_INVALID_ARG_VALUE', 'an AbortSignal'],
+    [{ ranks: 1, launcherFlags: '-v' }, 'ERR_INVALID_ARG_VALUE', '"launcherFlags" is'],
     [{ ranks: 1, hosts: [] }, 'ERR_INVALID_ARG_VALUE', 'at least one host'],
     [{ ranks: 3, hosts: ['localhost:2'] }, 'ERR_OUT_OF_RANGE', '3 ranks do not fit the 2 slots'],
     [{ ranks: 1, env: { TSMPI_MPI: 'absent' } }, 'ERR_TSMPI_NOT_BUILT', 'no such build'],

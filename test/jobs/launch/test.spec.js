@@ -23,7 +23,7 @@ describe('tsmpi test', function () {
     before(async () => (run = await test(['--junit', scratch('new/junit.xml'), 'fail*.js'])));
 
     it('exits with 1, having run the later tests', () => {
-      expect(lastLine(run), run.all).to.equal('3 passed, 5 failed, 2 skipped');
+      expect(lastLine(run), run.all).to.equal('3 passed, 6 failed, 2 skipped');
       expect(run.stdout).to.include('✔ comes last');
       expect(run.code).to.equal(1);
     });
@@ -58,11 +58,14 @@ describe('tsmpi test', function () {
 
     it('blames an exit on the test that was running', () => {
       expect(run.stdout).to.match(/outer exits: failed.*\n.*The job ended with exit code 5/);
+      expect(run.stdout).to.match(/leaves quietly: failed on rank 1 .*\n.*The rank exited with code 0/);
     });
 
     it('writes JUnit XML', () => {
       const xml = readFileSync(scratch('new/junit.xml'), 'utf8');
-      expect(xml).to.include('<testsuite name="2 ranks" tests="10" failures="5" skipped="2"');
+      // These are all that the schema of Jenkins' xUnit plugin allows there.
+      expect(xml).to.match(/<testsuites( (name|tests|failures|errors)="[^"]+"| time="\d+(\.\d{1,3})?")+>/);
+      expect(xml).to.include('<testsuite name="2 ranks" tests="11" failures="6" skipped="2"');
       expect(xml).to.include('name="fails on &#60;all&#62; &#38; &#34;every&#34; rank \ufffd" file="failures.js"');
       expect(xml).to.include('<failure message="failed on rank 1: the lone assertion');
     });

@@ -13,13 +13,30 @@ describe("merging ranks' reports", () => {
   beforeEach(() => {
     outcomes = [];
     merge = new Merge(2, 0, (outcome) => outcomes.push(outcome));
-    merge.add(0, { type: 'loaded', count: 3, tests });
+    merge.add(0, { type: 'loaded', tests });
   });
 
   it('refuses ranks that declare different tests', () => {
-    merge.add(1, { type: 'loaded', count: 2 });
+    merge.add(1, { type: 'loaded', tests: tests.slice(0, 2) });
     expect(merge.close()).to.be.undefined;
     expect(outcomes[0].faults[0].message).to.equal('Rank 0 declares 3 tests, but rank 1 declares 2');
+  });
+
+  it('blames no test when the order differs, whatever a quick rank has reported', () => {
+    merge.add(0, { type: 'failure', step: { resume: 1 }, detail: 'of a' });
+    merge.add(1, { type: 'loaded', tests: tests.toReversed() });
+    fromBoth(pass(0));
+    expect(merge.close()).to.be.undefined;
+    expect(summary()).to.deep.equal(['loading the spec files failed', 'a skipped', 'b skipped', 'c skipped']);
+    expect(outcomes[0].faults[0].message).to.include('differ: test 1 is "a" for rank 0, but "c" for rank 1');
+  });
+
+  it('does not go on in a job whose tests are not those of the job before', () => {
+    merge = new Merge(2, 1, (outcome) => outcomes.push(outcome), tests);
+    fromBoth({ type: 'loaded', tests: tests.toReversed() });
+    expect(merge.close()).to.be.undefined;
+    expect(summary()).to.deep.equal(['loading the spec files failed', 'b skipped', 'c skipped']);
+    expect(outcomes[0].faults[0].message).to.include('The list of tests has changed');
   });
 
   it('blames a rank that never finishes loading', () => {
@@ -29,7 +46,7 @@ describe("merging ranks' reports", () => {
   });
 
   describe('once loaded', () => {
-    beforeEach(() => merge.add(1, { type: 'loaded', count: 3 }));
+    beforeEach(() => merge.add(1, { type: 'loaded', tests: structuredClone(tests) }));
 
     it('passes a test only when every rank has', () => {
       merge.add(0, pass(0));
@@ -43,6 +60,23 @@ describe("merging ranks' reports", () => {
       merge.exit(0, '');
       expect(merge.close()).to.equal(2);
       expect(summary()).to.deep.equal(['a passed', 'b failed']);
+    });
+
+    it('names a rank that exits with 0 before its last hook, and lets one exit after it', () => {
+      merge.add(0, { type: 'tested' });
+      merge.add(0, { type: 'exit', code: 0 });
+      expect(merge.deserted).to.be.false;
+      merge.add(1, { type: 'exit', code: 0 });
+      expect(merge.deserted).to.be.true;
+      merge.exit(0, '');
+      merge.close();
+      expect(outcomes[0].faults[0]).to.deep.include({ ranks: [1] });
+    });
+
+    it('reports the tests after one that was taken out of its suite', () => {
+      [0, 2].forEach((test) => fromBoth(pass(test)));
+      fromBoth({ type: 'done' });
+      expect(summary()).to.deep.equal(['a passed', 'b skipped', 'c passed']);
     });
 
     it('counts a failure to finalize', () => {

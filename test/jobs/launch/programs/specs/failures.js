@@ -40,6 +40,11 @@ describe('outer', () => {
     world.barrier();
   });
 
+  it('leaves quietly', () => {
+    if (world.rank === 1) process.exit(0);
+    world.barrier();
+  });
+
   it.skip('is skipped', () => {});
 
   it('comes last', () => world.barrier());
