@@ -8,6 +8,8 @@ const entries = {
   'pool-child': 'src/pool/child/main.ts',
   testing: 'src/testing/index.ts',
   cli: 'src/cli/main.ts',
+  'quick-tsx': 'src/testing/quick-tsx/index.ts',
+  'quick-tsx-thread': 'src/testing/quick-tsx/thread.ts',
   reaper: 'src/testing/reaper.ts',
   'doctor-library': 'src/cli/doctor-library.ts',
   'doctor-rank': 'src/cli/doctor-rank.ts',

@@ -62,7 +62,7 @@ function loaderFlags(file: string): string[] {
   if (!isTypeScript(file)) return [];
   // On Node 20, a .cts file that comes through tsx's import hook cannot require an ES module.
   const requireAsMain = file.endsWith('.cts') ? ['-e', 'require("module")._load(process.argv[1],null,true)'] : [];
-  return [`--import=${import.meta.resolve('tsx')}`, ...requireAsMain];
+  return [`--import=${new URL('./quick-tsx.js', import.meta.url)}`, ...requireAsMain];
 }
 
 /** The variables that keep colour out of ranks' output. Open MPI gives them a terminal, wherever its own output goes. */
