@@ -7,7 +7,7 @@ import { parseArgs } from 'node:util';
 import { plot } from './plot.js';
 import { commandsFor, obstacle, output, SETTINGS } from './settings.js';
 import { table } from './table.js';
-import { judge } from './targets.js';
+import { addMean, judge } from './targets.js';
 
 const USAGE = `Usage: npm run bench -- [options]
 
@@ -92,6 +92,7 @@ function runSetting(name, options) {
       }
     }
   }
+  addMean(rows);
   for (const row of Object.keys(rows)) rows[row].targets = judge(name, rows, row);
   return { name, title: setting.title, rows };
 }

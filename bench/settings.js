@@ -7,13 +7,13 @@ import { fileURLToPath } from 'node:url';
 export const root = fileURLToPath(new URL('..', import.meta.url));
 export const output = join(root, '.cache/bench');
 
-const ALL = ['messaging', 'rma', 'io', 'objects', 'pool', 'event-loop', 'start-up'];
+const ALL = ['messaging', 'everyday', 'heat', 'rma', 'io', 'objects', 'pool', 'event-loop', 'start-up'];
 const cluster = (mpi) => [join(root, 'ci/cluster'), mpi, '2', '1'];
 
 /** mpi4py is built for one MPI, which on Debian and Ubuntu is Open MPI. */
 export const SETTINGS = {
   openmpi: { title: 'Open MPI, shared memory', mpi: 'openmpi', python: true, programs: ALL },
-  mpich: { title: 'MPICH, shared memory', mpi: 'mpich', programs: ['messaging', 'rma', 'io'] },
+  mpich: { title: 'MPICH, shared memory', mpi: 'mpich', programs: ['messaging', 'everyday', 'rma', 'io'] },
   loopback: {
     title: 'Open MPI, TCP on loopback',
     mpi: 'openmpi',

@@ -8,7 +8,8 @@ function amount(value, unit) {
 
 /** The median, and half the range of the middle runs as a share of it. */
 function cell(result, unit) {
-  return result ? `${amount(result.median, unit)} ±${Math.round(100 * result.spread)}%` : '';
+  if (!result) return '';
+  return amount(result.median, unit) + (result.spread === undefined ? '' : ` ±${Math.round(100 * result.spread)}%`);
 }
 
 const times = (ratio) => (ratio < 0.1 ? ratio.toFixed(3) : ratio.toFixed(2));

@@ -3,16 +3,18 @@
 const LARGE = /^(ping-pong|bcast|allreduce|alltoall) \d+ [KM]iB$|^(put|get|(collective )?file write) \d+ MiB$/;
 
 const TARGETS = [
-  { rows: /^ping-pong 8 B$/, to: 'C', most: 1.15 },
+  { rows: /^(ping-pong|allreduce) 8 B$/, to: 'C', most: 1.1 },
   { rows: /^ping-pong 8 B$/, to: 'mpi4py', most: 0.75 },
-  { rows: /^send to PROC_NULL$/, to: 'mpi4py', most: 0.4 },
-  { rows: /^(allreduce 8 B|bcast 8 B|barrier)$/, to: 'C', most: 1.25 },
+  { rows: /^send to PROC_NULL$/, to: 'mpi4py', most: 0.35 },
+  { rows: /^(bcast 8 B|barrier)$/, to: 'C', most: 1.25 },
   { rows: /^scalar allreduce$/, to: 'C', most: 1.3 },
-  // Rates of at least 0.6 × and 1.5 ×.
-  { rows: /^message in a window/, to: 'C', most: 1 / 0.6 },
+  { rows: /^message in a window/, to: 'C', most: 1.5 },
   { rows: /^message in a window/, to: 'mpi4py', most: 1 / 1.5 },
+  { rows: /^everyday: the README's ring$/, to: 'C', most: 2 },
+  { rows: /^everyday: geometric mean/, most: 0.8 },
+  { rows: /^collective file write 1 MiB$/, to: 'C', most: 1.1 },
   { rows: LARGE, to: 'C', most: 1.05 },
-  { rows: /^awaited ping-pong 8 B$/, to: 'C', row: 'ping-pong 8 B', most: 2.5, name: 'C' },
+  { rows: /^awaited ping-pong 8 B/, to: 'C', row: 'ping-pong 8 B', most: 1.6, name: 'C' },
   {
     rows: /^awaited ping-pong 64 MiB$/,
     to: 'tsmpi',
@@ -51,10 +53,20 @@ const TARGETS = [
   { rows: /^await: 100,000 pending/, to: 'tsmpi', row: 'await: 10,000 pending receives', most: 15, name: '10,000' },
   { rows: /^await: timer delay/, most: 5e6 },
   { rows: /^await: processor load/, most: 5 },
-  { rows: /^start-up: time/, most: 15e6 },
+  { rows: /^start-up: time/, most: 25e6 },
   { rows: /^start-up: memory/, most: 10 },
-  { rows: /./, to: 'mpi4py', most: 1 },
+  { rows: /^(?!.*share communicating)/, to: 'mpi4py', most: 1 },
 ];
+
+/** Adds the row that sums up the everyday ones, if mpi4py ran them. */
+export function addMean(rows) {
+  const ratios = Object.entries(rows)
+    .filter(([name, row]) => name.startsWith('everyday:') && row.mpi4py)
+    .map(([, row]) => row.tsmpi.median / row.mpi4py.median);
+  if (ratios.length < 2) return;
+  const median = ratios.reduce((product, ratio) => product * ratio) ** (1 / ratios.length);
+  rows[`everyday: geometric mean of ${ratios.length} rows`] = { unit: '× mpi4py', tsmpi: { median } };
+}
 
 /** The targets of one row, the strictest for each comparison, each with the figure reached. */
 export function judge(setting, rows, name) {

@@ -16,6 +16,18 @@ static inline void start(void) {
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
 }
 
+// As in variety.js. After its first nonblocking collective, Open MPI polls one more thing in every call.
+static inline void use_variety(void) {
+  MPI_Request request;
+  MPI_Ibarrier(MPI_COMM_WORLD, &request);
+  MPI_Wait(&request, MPI_STATUS_IGNORE);
+}
+
+static inline double report(const char* row, double value, const char* unit) {
+  if (rank == 0) printf("{\"row\": \"%s\", \"unit\": \"%s\", \"value\": %.2f}\n", row, unit, value);
+  return value;
+}
+
 // Memory whose pages exist, and hold normal numbers.
 static inline void* filled(size_t bytes) { return memset(malloc(bytes), 0x3f, bytes); }
 
@@ -30,10 +42,10 @@ static inline double time_round(void (*run)(int repeats), int repeats) {
 }
 
 // Doubles the repeats until a round is long enough, then prints the best round's time for one of the `operations` that
-// each repeat does.
-static inline void measure(const char* row, int operations, void (*run)(int repeats)) {
+// each repeat does. Gives that time, or 0 if the row is not wanted.
+static inline double measure(const char* row, int operations, void (*run)(int repeats)) {
   const char* only = getenv("BENCH_ROWS");
-  if (only && !strstr(row, only)) return;
+  if (only && !strstr(row, only)) return 0;
   int repeats = 1;
   double best = 0;
   while (best < ROUND_SECONDS / 2) {
@@ -51,6 +63,5 @@ static inline void measure(const char* row, int operations, void (*run)(int repe
       if (seconds < best) best = seconds;
     }
   }
-  if (rank == 0)
-    printf("{\"row\": \"%s\", \"unit\": \"ns\", \"value\": %.2f}\n", row, best * 1e9 / repeats / operations);
+  return report(row, best * 1e9 / repeats / operations, "ns");
 }

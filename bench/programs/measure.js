@@ -29,7 +29,7 @@ async function timeRound(run, repeats) {
 
 /**
  * Doubles the repeats until a round is long enough, then prints the best round's time for one of the `operations` that
- * each repeat does. `run(repeats)` may be async.
+ * each repeat does. `run(repeats)` may be async. Gives that time, unless the row is not wanted.
  */
 export async function measure(row, operations, run) {
   if (!wanted(row)) return;
@@ -43,5 +43,7 @@ export async function measure(row, operations, run) {
     best = Infinity;
     for (let round = 0; round < ROUNDS; round++) best = Math.min(best, await timeRound(run, repeats));
   }
-  print(row, (best * 1e9) / repeats / operations);
+  const nanoseconds = (best * 1e9) / repeats / operations;
+  print(row, nanoseconds);
+  return nanoseconds;
 }

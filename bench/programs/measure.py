@@ -28,10 +28,16 @@ def time_round(run, repeats: int) -> float:
     return world.allreduce(MPI.Wtime() - started, MPI.MAX)
 
 
-def measure(row: str, operations: int, run) -> None:
+def report(row: str, value: float, unit: str = 'ns') -> float:
+    if world.rank == 0:
+        print(json.dumps({'row': row, 'unit': unit, 'value': value}))
+    return value
+
+
+def measure(row: str, operations: int, run) -> float:
     """Doubles the repeats until a round is long enough, then prints the best round's time for one operation."""
     if os.environ.get('BENCH_ROWS', '') not in row:
-        return
+        return 0
     repeats, best = 1, 0.0
     while best < ROUND_SECONDS / 2:
         long_rounds = 0
@@ -41,5 +47,4 @@ def measure(row: str, operations: int, run) -> None:
             else:
                 long_rounds += 1
         best = min(time_round(run, repeats) for _ in range(ROUNDS))
-    if world.rank == 0:
-        print(json.dumps({'row': row, 'unit': 'ns', 'value': best * 1e9 / repeats / operations}))
+    return report(row, best * 1e9 / repeats / operations)

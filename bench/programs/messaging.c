@@ -62,10 +62,7 @@ int main(void) {
   data = filled(64 << 20);
   into = filled(64 << 20);
   count = 1;
-  // As in variety.js. After its first nonblocking collective, Open MPI polls one more thing in every call.
-  MPI_Request request;
-  MPI_Ibarrier(MPI_COMM_WORLD, &request);
-  MPI_Wait(&request, MPI_STATUS_IGNORE);
+  use_variety();
   measure("send to PROC_NULL", 1, send_nowhere);
   measure("barrier", 1, barrier);
   measure("scalar allreduce", 1, allreduce);

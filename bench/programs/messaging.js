@@ -25,6 +25,16 @@ async function awaitedPingPong(repeats) {
   }
 }
 
+const { signal } = new AbortController();
+
+async function pingPongWithSignal(repeats) {
+  for (let i = 0; i < repeats; i++) {
+    if (rank === 0) await world.isend(data, 1, { signal });
+    await world.irecv(into, 1 - rank, { signal });
+    if (rank === 1) await world.isend(data, 0, { signal });
+  }
+}
+
 // The root alternates, so that it cannot run ahead.
 function bcast(repeats) {
   for (let i = 0; i < 2 * repeats; i++) world.bcast(data, i & 1);
@@ -73,6 +83,7 @@ for (const [name, size] of Object.entries(SIZES)) {
   [data, into] = [allData.subarray(0, size / 8), allInto.subarray(0, size / 8)];
   await measure(`ping-pong ${name}`, 2, pingPong);
   if (size === 8 || size === 2 ** 26) await measure(`awaited ping-pong ${name}`, 2, awaitedPingPong);
+  if (size === 8) await measure(`awaited ping-pong ${name}, with a signal`, 2, pingPongWithSignal);
   await measure(`bcast ${name}`, 2, bcast);
   await measure(`allreduce ${name}`, 1, allreduce);
   if (size > 8) await measure(`alltoall ${name}`, 1, alltoall);

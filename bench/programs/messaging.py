@@ -61,7 +61,7 @@ def windows(repeats):
             world.Send(data, 0)
 
 
-world.Ibarrier().Wait()  # See messaging.c.
+world.Ibarrier().Wait()  # See measure.h.
 measure('send to PROC_NULL', 1, send_nowhere)
 measure('barrier', 1, barrier)
 measure('scalar allreduce', 1, scalar_allreduce)

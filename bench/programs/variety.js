@@ -16,8 +16,8 @@ const ARRAYS = [
 ];
 
 export async function useVariety(world) {
-  const peer = 1 - world.rank;
-  const grid = world.cartesian({ dims: [2] });
+  const peer = (world.rank + 1) % world.size;
+  const grid = world.cartesian({ dims: [world.size] });
   const column = Datatype.vector(2, 1, 2, Datatype.float64);
   const first = Op.create((input, inout) => inout.set(input));
   const others = () => [
@@ -31,7 +31,7 @@ export async function useVariety(world) {
     for (const data of [...ARRAYS.map((type) => new type(4)), ...others()]) {
       comm.send(data, PROC_NULL, round % 3 ? { tag: round } : { mode: 'synchronous' });
       comm.recv(data, PROC_NULL, { tag: 1 });
-      comm.bcast(data, round % 2);
+      comm.bcast(data, round % world.size);
       comm.allgather(data);
     }
     for (const type of ARRAYS) {
