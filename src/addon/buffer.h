@@ -52,6 +52,8 @@ struct Buffer {
   // The bytes that MPI may touch.
   char* low;
   char* high;
+  // It is a copy in the frame, which the next call overwrites.
+  bool inTray = false;
 };
 
 // The frame's FIRST or SECOND buffer, which lies in `array`.
@@ -62,6 +64,12 @@ struct Buffer {
     // Libraries reject a null address, or the same one on both sides, even where nothing moves.
     alignas(16) static char nowhere[2][16];
     return {nowhere[side], static_cast<MPI_Count>(count), type.handle, nullptr, nullptr};
+  }
+  if (context.frame[ELEMENT_BYTES + side] == IN_TRAY) {
+    const double length = count * type.plainSize;
+    if (!(length > 0 && length <= TRAY_BYTES)) fail(REFUSED_BOUNDS);
+    char* tray = reinterpret_cast<char*>(context.frame) + TRAYS + side * TRAY_BYTES;
+    return {tray, static_cast<MPI_Count>(count), type.handle, tray, tray + static_cast<ptrdiff_t>(length), true};
   }
   const Bytes bytes = bytesOf(context.env, array, context.frame[ELEMENT_BYTES + side]);
   const double offset = context.wide[OFFSET + side];

@@ -24,6 +24,13 @@ void Stage::store() {
   }
 }
 
+void Requests::keepSpare(std::unique_ptr<Belongings> belongings) {
+  constexpr size_t kMostSpare = 256;
+  belongings->objects.clear();
+  belongings->stages.clear();
+  if (spare_.size() < kMostSpare) spare_.push_back(std::move(belongings));
+}
+
 void Requests::keep(const std::shared_ptr<Comm>& comm) {
   if (!avoiding.freedCommunicator) return;
   for (Slot& slot : slots_) {

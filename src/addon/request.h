@@ -28,6 +28,8 @@ class Stage {
 struct Belongings {
   std::vector<std::shared_ptr<void>> objects;
   std::vector<Stage> stages;
+  // What a request sends, if that came in a tray.
+  alignas(16) char tray[TRAY_BYTES];
 };
 
 struct Slot {
@@ -70,8 +72,21 @@ class Requests {
 
   void release(int index) {
     slots_[index].used = false;
-    slots_[index].belongings.reset();
+    recycle(slots_[index]);
     vacant_.push_back(index);
+  }
+
+  // Allocating belongings would cost as much as the rest of a small request, so they are used again.
+  Belongings& equip(Slot& slot) {
+    if (!slot.belongings && !spare_.empty()) {
+      slot.belongings = std::move(spare_.back());
+      spare_.pop_back();
+    }
+    return slot.keeps();
+  }
+
+  void recycle(Slot& slot) {
+    if (slot.belongings) keepSpare(std::move(slot.belongings));
   }
 
   // "freed-communicator": keeps one alive for its pending receives.
@@ -90,6 +105,9 @@ class Requests {
   std::vector<MPI_Status> statuses;
 
  private:
+  void keepSpare(std::unique_ptr<Belongings> belongings);
+
+  std::vector<std::unique_ptr<Belongings>> spare_;
   std::vector<Slot> slots_;
   std::vector<int> vacant_;
 };

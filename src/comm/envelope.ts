@@ -27,8 +27,7 @@ export interface Status {
   readonly tag: number;
 }
 
-/** @internal */
-export function isUpTo(value: unknown, max: number): value is number {
+function isUpTo(value: unknown, max: number): value is number {
   return typeof value === 'number' && (value | 0) === value && value >= 0 && value <= max;
 }
 
@@ -38,6 +37,10 @@ function refuse(call: string, name: string, value: unknown, expected: string): n
   throw rangeError(call, `"${name}" must be ${expected}, but got ${special?.[0] ?? show(value)}`);
 }
 
+function refuseTag(call: string, name: string, tag: unknown): never {
+  return refuse(call, name, tag, `an integer from 0 to ${library.tagUpperBound}`);
+}
+
 function refuseRank(call: string, name: 'dest' | 'source' | 'root', value: unknown, comm: CommInfo): never {
   const root = comm.inter ? ', ROOT or PROC_NULL' : '';
   const others = { dest: ' or PROC_NULL', source: ', ANY_SOURCE or PROC_NULL', root }[name];
@@ -45,34 +48,14 @@ function refuseRank(call: string, name: 'dest' | 'source' | 'root', value: unkno
 }
 
 /** @internal */
-export function isDest(comm: CommInfo, rank: unknown): rank is number {
-  return isUpTo(rank, comm.peers - 1) || rank === L.PROC_NULL;
-}
-
-/** @internal */
-export function isSource(comm: CommInfo, rank: unknown): rank is number {
-  return isDest(comm, rank) || rank === L.ANY_SOURCE;
-}
-
-/** @internal */
-export function isSendTag(tag: unknown): tag is number {
-  return isUpTo(tag, library.tagUpperBound);
-}
-
-/** @internal */
-export function isRecvTag(tag: unknown): tag is number {
-  return tag === L.ANY_TAG || isSendTag(tag);
-}
-
-/** @internal */
 export function destOf(call: string, comm: CommInfo, dest: unknown): number {
-  return isDest(comm, dest) ? dest : refuseRank(call, 'dest', dest, comm);
+  return isUpTo(dest, comm.peers - 1) || dest === L.PROC_NULL ? dest : refuseRank(call, 'dest', dest, comm);
 }
 
 /** @internal */
-export function sourceOf(call: string, comm: CommInfo, source: unknown): number {
-  if (isSource(comm, source)) return source;
-  return source === undefined ? L.ANY_SOURCE : refuseRank(call, 'source', source, comm);
+export function sourceOf(call: string, comm: CommInfo, source: unknown = L.ANY_SOURCE): number {
+  if (isUpTo(source, comm.peers - 1) || source === L.ANY_SOURCE || source === L.PROC_NULL) return source;
+  return refuseRank(call, 'source', source, comm);
 }
 
 /** @internal */
@@ -84,7 +67,7 @@ export function rootOf(call: string, comm: CommInfo, root: unknown): number {
 /** @internal */
 export function sendTagOf(call: string, tag: unknown, name = 'tag'): number {
   if (tag === undefined) return 0;
-  return isSendTag(tag) ? tag : refuse(call, name, tag, `an integer from 0 to ${library.tagUpperBound}`);
+  return isUpTo(tag, library.tagUpperBound) ? tag : refuseTag(call, name, tag);
 }
 
 /** @internal */

@@ -1,11 +1,11 @@
 // Probing, and receiving messages of unknown length. MPI-3.1 §3.8.
-import { type ArrayType, copyOut, kindOfClass } from '../data/allocate.ts';
+import { type ArrayKind, type ArrayType, kindOfClass } from '../data/allocate.ts';
 import { Datatype, typeOf } from '../data/datatype.ts';
 import { checkedOptions } from '../data/options.ts';
 import { printAs } from '../data/printing.ts';
 import { type Fields, isRecordType, type RecordArray, type RecordOf, type RecordType } from '../data/record.ts';
 import { bytesIn, type Data, regionOf } from '../data/region.ts';
-import type { TypedArray } from '../native/arrays.ts';
+import { kindOf, type TypedArray } from '../native/arrays.ts';
 import {
   type Arrival,
   type CommInfo,
@@ -59,7 +59,7 @@ export interface Message extends Probed {
 
 /** @internal Whether the first argument of a receive asks for allocation. */
 export function isTypeArgument(target: unknown): boolean {
-  return typeof target === 'function' || (!ArrayBuffer.isView(target) && isRecordType(target));
+  return typeof target === 'function' || (kindOf(target) === undefined && isRecordType(target));
 }
 
 /** @internal The datatype of the items that a type argument stands for. */
@@ -99,23 +99,22 @@ function matched(call: string, comm: CommInfo, match: Match, region: Region, dat
 
 /** @internal The receive of a matched message into `target`: a buffer that it fits, or a type to allocate. */
 export function describeMatched(call: string, comm: CommInfo, match: Match, target: unknown): Transfer {
-  let data = target;
-  if (isTypeArgument(target)) {
-    const count = countOf(call, itemTypeOf(call, target), match);
-    data = isRecordType(target) ? target.array(count) : kindOfClass(call, 'type', target).allocate(count);
-  }
+  if (typeof target === 'function') return describeNew(call, comm, match, kindOfClass(call, 'type', target));
+  const data = isRecordType(target) ? target.array(countOf(call, itemTypeOf(call, target), match)) : target;
   const transfer = matched(call, comm, match, regionOf(call, 'into', data), data);
   if (match.bytes > bytesIn(transfer.region)) throw truncationError(transfer, match);
   elementsOf(call, transfer.region.type, match);
   return transfer;
 }
 
+function describeNew(call: string, comm: CommInfo, match: Match, { type, allocate }: ArrayKind): Transfer {
+  const count = countOf(call, type, match);
+  const array = allocate(count);
+  return matched(call, comm, match, { array, type, count, offset: 0 }, array);
+}
+
 function receiveMatched<T>(call: string, comm: CommInfo, match: Match, target: unknown): Received<T> {
-  const kind = typeof target === 'function' && !polling.receives ? kindOfClass(call, 'type', target) : undefined;
-  const scratch = kind?.scratch(countOf(call, kind.type, match));
-  if (scratch === undefined) return receive(describeMatched(call, comm, match, target));
-  mpi.receive(matched(call, comm, match, scratch, undefined));
-  return { data: copyOut(scratch) as T, source: match.source, tag: match.tag, count: scratch.count };
+  return receive(describeMatched(call, comm, match, target));
 }
 
 class MatchedMessage extends ProbedMessage {
@@ -196,7 +195,8 @@ export function taken<M extends Match | undefined>(comm: CommInfo, match: M): Me
 /** @internal Receives the next message into a new array. */
 export function receiveAllocating<T>(what: Probe, type: unknown): Received<T> {
   const { call, comm } = what;
-  const item = itemTypeOf(call, type);
+  const kind = typeof type === 'function' ? kindOfClass(call, 'type', type) : undefined;
+  const item = kind?.type ?? itemTypeOf(call, type);
   const match = probeUntilFound(what);
   try {
     countOf(call, item, match);
@@ -204,7 +204,7 @@ export function receiveAllocating<T>(what: Probe, type: unknown): Received<T> {
     // Nobody else holds the message, so it goes with the error. That also lets its sender go on.
     throw Object.assign(error as Error, { data: receiveMatched(call, comm, match, Uint8Array).data });
   }
-  return receiveMatched(call, comm, match, type);
+  return kind ? receive(describeNew(call, comm, match, kind)) : receiveMatched(call, comm, match, type);
 }
 
 /** @internal A `sendrecv` that receives into a new array. */

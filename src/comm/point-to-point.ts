@@ -6,7 +6,7 @@ import { INTERNAL } from '../data/resource.ts';
 import type { TypedArray } from '../native/arrays.ts';
 import { PersistentRequest } from '../request/persistent.ts';
 import type { Request } from '../request/request.ts';
-import type { Nonblocking } from '../request/start.ts';
+import { type Nonblocking, startRequest } from '../request/start.ts';
 import { CommunicatorBase, use } from './base.ts';
 import type { Tagged } from './envelope.ts';
 import {
@@ -24,11 +24,9 @@ import {
 } from './message.ts';
 import { SEND, SEND_REQUEST, TAGGED, TAGGED_REQUEST } from './options.ts';
 import { type PartitionedReceive, type PartitionedSend, precvInit, psendInit } from './partitioned.ts';
-import { tryReceive, trySend } from './plain.ts';
-import { tryIrecv, tryIsend } from './plain-requests.ts';
 import { describeReceive, type ExchangeOptions, receive, received, type Received, sendrecv } from './receive.ts';
-import { irecv } from './reception.ts';
-import { describeSend, isend, send, type SendOptions } from './send.ts';
+import { irecvAllocating } from './reception.ts';
+import { describeSend, send, type SendOptions } from './send.ts';
 
 /** A communicator's calls between two ranks. MPI-3.1 §3. */
 export class PointToPoint extends CommunicatorBase {
@@ -41,13 +39,8 @@ export class PointToPoint extends CommunicatorBase {
    */
   send(data: Data, dest: number, options?: SendOptions): void {
     const comm = use('send', this);
-    if (options === undefined) {
-      if (!trySend(comm, data, dest, 0)) send(describeSend('send', comm, data, dest, undefined));
-      return;
-    }
-    const { tag = 0, mode } = checkedOptions('send', options, SEND);
-    if (mode !== undefined || !trySend(comm, data, dest, tag))
-      send(describeSend('send', comm, data, dest, { tag, mode }));
+    if (options !== undefined) checkedOptions('send', options, SEND);
+    send(describeSend('send', comm, data, dest, options));
   }
 
   /**
@@ -63,11 +56,9 @@ export class PointToPoint extends CommunicatorBase {
   recv<T extends Data>(into: T, source?: number, options?: Tagged): Received<T>;
   recv(into: unknown, source?: number, options?: Tagged): Received<unknown> {
     const comm = use('recv', this);
-    const tag = options === undefined ? undefined : checkedOptions('recv', options, TAGGED).tag;
-    const plain = tryReceive(comm, into, source, tag);
-    if (plain !== undefined) return plain;
-    if (isTypeArgument(into)) return receiveAllocating(describeProbe('recv', comm, source, { tag }, true), into);
-    return receive(describeReceive('recv', comm, into, source, { tag }));
+    if (options !== undefined) checkedOptions('recv', options, TAGGED);
+    if (isTypeArgument(into)) return receiveAllocating(describeProbe('recv', comm, source, options, true), into);
+    return receive(describeReceive('recv', comm, into, source, options));
   }
 
   /**
@@ -108,10 +99,8 @@ export class PointToPoint extends CommunicatorBase {
   /** Starts a send. Do not change `data` until the request completes. MPI-3.1 §3.7.2. */
   isend(data: Data, dest: number, options?: SendOptions & Nonblocking): Request<void> {
     const comm = use('isend', this);
-    if (options === undefined) return tryIsend(comm, data, dest) ?? isend(comm, data, dest, undefined);
-    const { tag, mode, scope, signal } = checkedOptions('isend', options, SEND_REQUEST);
-    const plain = mode === undefined && signal === undefined ? tryIsend(comm, data, dest, tag, scope) : undefined;
-    return plain ?? isend(comm, data, dest, { tag, mode, scope, signal });
+    if (options !== undefined) checkedOptions('isend', options, SEND_REQUEST);
+    return startRequest(describeSend('isend', comm, data, dest, options), options);
   }
 
   /**
@@ -134,10 +123,9 @@ export class PointToPoint extends CommunicatorBase {
   irecv<T extends Data>(into: T, source?: number, options?: Tagged & Nonblocking): Request<Received<T>>;
   irecv(into: unknown, source?: number, options?: Tagged & Nonblocking): Request<Received<unknown>> {
     const comm = use('irecv', this);
-    if (options === undefined) return tryIrecv(comm, into, source) ?? irecv(comm, into, source, {});
-    const { tag, scope, signal } = checkedOptions('irecv', options, TAGGED_REQUEST);
-    const plain = signal === undefined ? tryIrecv(comm, into, source, tag, scope) : undefined;
-    return plain ?? irecv(comm, into, source, { tag, scope, signal });
+    if (options !== undefined) checkedOptions('irecv', options, TAGGED_REQUEST);
+    if (isTypeArgument(into)) return irecvAllocating(comm, into, source, options);
+    return startRequest(describeReceive('irecv', comm, into, source, options), options, received);
   }
 
   /** Sets up a send that each `start()` runs again. MPI-3.1 §3.9. */

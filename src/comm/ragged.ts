@@ -1,4 +1,4 @@
-import { ARRAY_CONSTRUCTORS, kindOfArray, kindOfClass } from '../data/allocate.ts';
+import { kindOfArray, kindOfClass } from '../data/allocate.ts';
 import { list, withLength } from '../data/arguments.ts';
 import { withinLimit } from '../data/counts.ts';
 import { checkedOptions, checkSurplus } from '../data/options.ts';
@@ -7,7 +7,7 @@ import { printAs } from '../data/printing.ts';
 import { type Fields, isRecordType, RecordArray, type RecordOf, type RecordType } from '../data/record.ts';
 import { regionOf } from '../data/region.ts';
 import { ALLOCATE } from '../data/view.ts';
-import { kindOf, type TypedArray } from '../native/arrays.ts';
+import { ARRAY_CLASSES, kindOf, type TypedArray } from '../native/arrays.ts';
 import { typeError, wrongType } from '../native/errors.ts';
 import { NO_MESSAGE_OPTIONS } from '../request/options.ts';
 import type { Collectives } from './collective/blocking.ts';
@@ -31,13 +31,13 @@ const HEADER = 3;
 /** A class of typed array by its index, or records by minus their size. */
 function codeOf(call: string, name: string, piece: unknown): number {
   if (piece instanceof RecordArray) return -regionOf(call, name, piece).type.extent;
-  const code = ARRAY_CONSTRUCTORS.findIndex((constructor) => constructor.name === kindOf(piece));
+  const code = ARRAY_CLASSES.findIndex((constructor) => constructor.name === kindOf(piece));
   if (code < 0) throw wrongType(call, name, 'a typed array or an array of records', piece);
   return code;
 }
 
 function nameOf(code: number): string {
-  return code < 0 ? `records of ${-code} bytes` : `a ${ARRAY_CONSTRUCTORS[code]?.name}`;
+  return code < 0 ? `records of ${-code} bytes` : `a ${ARRAY_CLASSES[code]?.name}`;
 }
 
 interface Outgoing {
@@ -179,7 +179,7 @@ export class Ragged {
     }
     const into = own
       ? allocate(own, count)
-      : (type?.array(count) ?? kindOfClass(call, 'type', ARRAY_CONSTRUCTORS[code]).allocate(count));
+      : (type?.array(count) ?? kindOfClass(call, 'type', ARRAY_CLASSES[code]).allocate(count));
     return this.#comm.scatterv(own && joined(own), root, { into });
   }
 

@@ -6,12 +6,12 @@ import { pin } from '../native/pin.ts';
 import type { Match } from '../native/transfer.ts';
 import { backlog, startBriefly } from '../request/blocking.ts';
 import type { Request } from '../request/request.ts';
-import { driveRequest, type Nonblocking, startRequest } from '../request/start.ts';
+import { driveRequest, type Nonblocking } from '../request/start.ts';
 import type { Driver, Task } from '../request/task.ts';
 import type { Tagged } from './envelope.ts';
 import { Inbox, type Place, type Waiter } from './inbox.ts';
-import { describeMatched, describeProbe, isTypeArgument, itemTypeOf, receiveAllocating } from './message.ts';
-import { describeReceive, received, type Received } from './receive.ts';
+import { describeMatched, describeProbe, itemTypeOf, receiveAllocating } from './message.ts';
+import { received, type Received } from './receive.ts';
 
 /** A message this short came whole with its envelope, so receiving it cannot block. */
 const EAGER_BYTES = 256;
@@ -97,15 +97,13 @@ function receiveInTurn(task: Task, what: Probe, target: unknown, deliver: (by: T
   });
 }
 
-/** @internal `target` is a buffer, or a type to allocate. */
-export function irecv<T>(
+/** @internal `target` is the type to allocate. */
+export function irecvAllocating<T>(
   comm: CommInfo,
   target: unknown,
   source: number | undefined,
-  options: Tagged & Nonblocking,
+  options: (Tagged & Nonblocking) | undefined,
 ): Request<Received<T>> {
-  if (!isTypeArgument(target))
-    return startRequest(describeReceive('irecv', comm, target, source, options), options, received<T>);
   itemTypeOf('irecv', target);
   const what = describeProbe('irecv', comm, source, options, true);
   return driveRequest(what, options, (task) => {

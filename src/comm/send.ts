@@ -5,8 +5,6 @@ import type { CommInfo, Transfer } from '../native/descriptions.ts';
 import { NO_HANDLE, PROC_NULL, SEND_BUFFERED, SEND_STANDARD } from '../native/layout.ts';
 import { mpi } from '../native/mpi.ts';
 import { blockOn, polling, startBriefly } from '../request/blocking.ts';
-import type { Request } from '../request/request.ts';
-import { type Nonblocking, startRequest } from '../request/start.ts';
 import { ensureBuffer } from './buffered.ts';
 import { destOf, sendTagOf, type Tagged } from './envelope.ts';
 
@@ -22,6 +20,10 @@ export interface SendOptions extends Tagged {
 // In the order of the frame's SEND_ kinds.
 const MODES = ['standard', 'buffered', 'synchronous', 'ready'] as const;
 
+function kindOfMode(call: string, mode: unknown): number {
+  return MODES.indexOf(oneOf(call, 'mode', mode, MODES));
+}
+
 /** @internal */
 export function describeSend(
   call: string,
@@ -30,13 +32,9 @@ export function describeSend(
   dest: number,
   options: SendOptions | undefined,
 ): Transfer {
-  let tag = 0;
-  let kind = SEND_STANDARD;
-  if (options !== undefined) {
-    const { tag: givenTag, mode } = options;
-    tag = sendTagOf(call, givenTag);
-    if (mode !== undefined) kind = MODES.indexOf(oneOf(call, 'mode', mode, MODES));
-  }
+  const tag = options === undefined ? 0 : sendTagOf(call, options.tag);
+  const mode = options?.mode;
+  const kind = mode === undefined ? SEND_STANDARD : kindOfMode(call, mode);
   const region = regionOf(call, 'data', data);
   const peer = destOf(call, comm, dest);
   if (kind === SEND_BUFFERED && peer !== PROC_NULL) ensureBuffer(call, bytesIn(region));
@@ -47,9 +45,4 @@ export function describeSend(
 export function send(transfer: Transfer): void {
   if (polling.sends) blockOn(startBriefly(transfer));
   else mpi.send(transfer);
-}
-
-/** @internal */
-export function isend(comm: CommInfo, data: unknown, dest: number, options?: SendOptions & Nonblocking): Request<void> {
-  return startRequest(describeSend('isend', comm, data, dest, options), options);
 }

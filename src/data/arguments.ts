@@ -14,13 +14,25 @@ export function integer(call: string, name: string, value: unknown, min = 0, max
 // Far more than any rank count or block list, and refused before a sparse array of that length is walked.
 export const LIST_LIMIT = 2 ** 27;
 
+function lengthOfList(call: string, name: string, value: unknown): number {
+  if (!Array.isArray(value) && kindOf(value) === undefined) throw wrongType(call, name, 'an array', value);
+  const { length } = value as ArrayLike<unknown>;
+  return Number.isInteger(length) && length >= 0 && length <= LIST_LIMIT ? length : integer(call, `${name}.length`, length, 0, LIST_LIMIT);
+}
+
 /** Copies a list, so that later changes to it, and its getters, have no effect. */
 export function list<T>(call: string, name: string, value: unknown, item: (value: unknown, name: string) => T): T[] {
-  if (!Array.isArray(value) && kindOf(value) === undefined) throw wrongType(call, name, 'an array', value);
-  const source = value as ArrayLike<unknown>;
-  const length = integer(call, `${name}.length`, source.length, 0, LIST_LIMIT);
+  const length = lengthOfList(call, name, value);
   const items: T[] = [];
-  for (let i = 0; i < length; i++) items.push(item(source[i], `${name}[${i}]`));
+  for (let i = 0; i < length; i++) items.push(item((value as unknown[])[i], `${name}[${i}]`));
+  return items;
+}
+
+/** As `list`, for a hot call: it makes no names. It stops after the first entry that is undefined. */
+export function listed(call: string, name: string, value: unknown): unknown[] {
+  const length = lengthOfList(call, name, value);
+  const items: unknown[] = [];
+  for (let i = 0; i < length && (i === 0 || items[i - 1] !== undefined); i++) items.push((value as unknown[])[i]);
   return items;
 }
 

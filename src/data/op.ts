@@ -132,12 +132,6 @@ const NAMED = OPERATIONS.slice(0, OPERATIONS.indexOf('replace'));
 const predefined = new Map<unknown, Reduction>(NAMED.map((name, code) => [name, { name, code, closure: undefined }]));
 const SUM = predefined.get('sum');
 
-/** @internal The operation that `op` names, if it names one that `type` allows. */
-export function predefinedFor(op: unknown, type: TypeInfo): Reduction | undefined {
-  const named = op === 'sum' ? SUM : predefined.get(op);
-  return named !== undefined && allows(type, named) ? named : undefined;
-}
-
 function allows(type: TypeInfo, { code }: Reduction): boolean {
   return (type.operations & (1 << code)) !== 0;
 }
@@ -153,13 +147,12 @@ function notAllowed(call: string, name: string, type: TypeInfo): TypeError {
 
 /** @internal What `op` does to `type`. `failed` gets what a closure throws; by default that ends the job. */
 export function reductionOf(call: string, op: unknown, type: TypeInfo, failed?: (error: unknown) => void): Reduction {
-  const named = predefined.get(op);
-  if (named === undefined) return closureOf(call, op, type, failed ?? endJob(call));
-  if (!allows(type, named)) throw notAllowed(call, named.name, type);
-  return named;
+  const named = op === 'sum' ? SUM : predefined.get(op);
+  return named !== undefined && allows(type, named) ? named : closureOf(call, op, type, failed);
 }
 
-function closureOf(call: string, op: unknown, type: TypeInfo, failed: (error: unknown) => void): Reduction {
+function closureOf(call: string, op: unknown, type: TypeInfo, failed: (error: unknown) => void = endJob(call)): Reduction {
+  if (predefined.has(op)) throw notAllowed(call, op as string, type);
   const state = opStateOf(op);
   if (state === undefined) {
     const names = NAMED.map((name) => `'${name}'`).join(', ');

@@ -30,6 +30,21 @@ export interface ArrayConstructor {
 /** Node has it from version 24. */
 export const FLOAT16_ARRAY = (globalThis as { Float16Array?: ArrayConstructor }).Float16Array;
 
+export const ARRAY_CLASSES: readonly ArrayConstructor[] = [
+  Int8Array,
+  Uint8Array,
+  Uint8ClampedArray,
+  Int16Array,
+  Uint16Array,
+  Int32Array,
+  Uint32Array,
+  BigInt64Array,
+  BigUint64Array,
+  Float32Array,
+  Float64Array,
+  ...(FLOAT16_ARRAY ? [FLOAT16_ARRAY] : []),
+];
+
 /** One of the engine's getters, as a function of the object to read. */
 export function intrinsic<Target, Value>(prototype: object, name: PropertyKey): (target: Target) => Value {
   return Function.prototype.call.bind(Object.getOwnPropertyDescriptor(prototype, name)!.get!);
@@ -43,6 +58,9 @@ export const lengthOf = intrinsic<TypedArray, number>(prototype, 'length');
 export const byteLengthOf = intrinsic<TypedArray, number>(prototype, 'byteLength');
 export const byteOffsetOf = intrinsic<TypedArray, number>(prototype, 'byteOffset');
 export const bufferOf = intrinsic<TypedArray, ArrayBufferLike>(prototype, 'buffer');
+export const setArray: (to: TypedArray, from: TypedArray) => void = Function.prototype.call.bind(
+  Int8Array.prototype.set,
+);
 
 /** The size of the array's elements. It is never more than the true size, so a bound worked out from it is safe. */
 export function elementBytesOf(array: TypedArray): number {

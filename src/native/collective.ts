@@ -5,6 +5,7 @@ import { checkFrame, frame, putRegion, unboxed, wide } from './frame.ts';
 import * as L from './layout.ts';
 import { onlyInterleaved } from './overlap.ts';
 import { closures, pin } from './pin.ts';
+import { emptyTray, fillTray, fitsTray, putTray } from './tray.ts';
 
 // The addon takes the pieces of both sides as one list of (count, displacement, type handle).
 function putPieces(sides: readonly (Pieces | undefined)[]): Float64Array {
@@ -21,16 +22,29 @@ function putPieces(sides: readonly (Pieces | undefined)[]): Float64Array {
   return table;
 }
 
+function putBuffer(side: number, region: Region, copied: boolean): void {
+  if (!copied) return putRegion(side, region);
+  putTray(side, region);
+  fillTray(side, region);
+}
+
 export function callCollective(what: Collective, form: number): void {
-  const { send, recv, sendPieces, recvPieces, op } = what;
+  const { call, send, recv, sendPieces, recvPieces, op, allocated } = what;
   const closure = op?.closure;
-  if (closure !== undefined || closures.pending !== 0) {
-    pin(what.call, send.array);
-    pin(what.call, recv.array);
+  const blocking = form === L.BLOCKING;
+  const even = sendPieces === undefined && recvPieces === undefined;
+  const reentrant = closure !== undefined || closures.pending !== 0;
+  // Copies would hide an overlap of two buffers of the program's.
+  const mayCopy = even && !reentrant && form !== L.PERSISTENT && (allocated || send.count === 0 || recv.count === 0);
+  const copiesSend = mayCopy && send.count > 0 && fitsTray(send);
+  const copiesRecv = mayCopy && blocking && recv.count > 0 && fitsTray(recv);
+  if (reentrant || !blocking) {
+    if (!copiesSend) pin(call, send.array);
+    if (!allocated) pin(call, recv.array);
   }
   const blocks = closure === undefined ? undefined : recv.type.blocks;
-  putRegion(L.FIRST, send);
-  putRegion(L.SECOND, recv);
+  putBuffer(L.FIRST, send, copiesSend);
+  putBuffer(L.SECOND, recv, copiesRecv);
   frame[L.COMM] = what.comm.handle;
   frame[L.KIND] = what.kind;
   frame[L.FORM] = form;
@@ -40,9 +54,10 @@ export function callCollective(what: Collective, form: number): void {
   wide[L.PER_PEER + L.FIRST] = what.sendCount;
   wide[L.PER_PEER + L.SECOND] = what.recvCount;
   frame[L.PIECES] = -1;
-  const pieces = sendPieces === undefined && recvPieces === undefined ? undefined : putPieces([sendPieces, recvPieces]);
+  const pieces = even ? undefined : putPieces([sendPieces, recvPieces]);
   do addon.collective(send.array, recv.array, pieces, closure, blocks);
-  while (onlyInterleaved(send, recv, sendPieces, recvPieces));
+  while (frame[L.CODE] !== 0 && onlyInterleaved(send, recv, sendPieces, recvPieces));
+  if (copiesRecv) emptyTray(L.SECOND, recv.array, recv.count);
   checkFrame(what);
 }
 

@@ -84,6 +84,8 @@ export interface Collective {
   readonly recvPieces: Pieces | undefined;
   /** The one buffer is `send` for the scatters, and `recv` for the others. */
   readonly inPlace: boolean;
+  /** `recv` is memory that the program cannot reach before the call completes. */
+  readonly allocated?: boolean;
   readonly op: Reduction | undefined;
 }
 

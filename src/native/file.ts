@@ -6,7 +6,7 @@ import { checkStorage, errnoName, systemError } from './file-errors.ts';
 import { frame, putRegion, wide } from './frame.ts';
 import * as L from './layout.ts';
 import { mpi } from './mpi.ts';
-import { pinIfReentrant } from './pin.ts';
+import { pinFor } from './pin.ts';
 
 export interface FileAddon {
   commOfOwnRank(): number;
@@ -86,7 +86,7 @@ export function callAccess(file: number, kind: AccessKind, form: number, offset:
 
 /** A blocking read or write. Gives the number of bytes that the library says it moved. */
 export function access(what: OtherCall, file: number, kind: AccessKind, offset: number, bytes: Region): number {
-  pinIfReentrant(what.call, bytes.array);
+  pinFor(L.BLOCKING, what.call, bytes.array);
   return fileCall(what, () => callAccess(file, kind, L.BLOCKING, offset, bytes));
 }
 

@@ -11,8 +11,9 @@ export const wide = new Float64Array(frame.buffer);
 /** Describes the call's FIRST or SECOND buffer. The array itself goes as an argument. */
 export function putRegion(side: number, region: Region): void {
   frame[L.TYPE + side] = region.type.handle;
-  frame[L.ELEMENT_BYTES + side] = elementBytesOf(region.array);
   wide[L.COUNT + side] = region.count;
+  if (region.count === 0) return;
+  frame[L.ELEMENT_BYTES + side] = elementBytesOf(region.array);
   wide[L.OFFSET + side] = region.offset;
 }
 

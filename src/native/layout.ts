@@ -25,7 +25,12 @@ export const OFFSET = 12;
 export const PER_PEER = 14;
 export const STATUS_BYTES = 16;
 export const DISTANCE = 17;
-export const FRAME_BYTES = 144;
+
+// From byte TRAYS, room for a copy of the first buffer and of the second. ELEMENT_BYTES is IN_TRAY where that is used.
+export const TRAYS = 192;
+export const TRAY_BYTES = 64;
+export const IN_TRAY = 0;
+export const FRAME_BYTES = 320;
 
 export const FIRST = 0;
 export const SECOND = 1;
@@ -47,6 +52,8 @@ export const CANCELLED = -8;
 export const BLOCKING = 0;
 export const NONBLOCKING = 1;
 export const PERSISTENT = 2;
+// The addon gets this as NONBLOCKING. It completes before any code of the program can run, so it needs no pin.
+export const BRIEF = 3;
 
 // In FLAGS.
 export const IN_PLACE = 1;

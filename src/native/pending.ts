@@ -2,7 +2,7 @@
 import { addon } from './addon.ts';
 import { isDetached, lengthOf } from './arrays.ts';
 import { callCollective } from './collective.ts';
-import { type Arrival, type Description, regionsOf } from './descriptions.ts';
+import { type Arrival, type Description, type OtherCall, type Region, regionsOf, type Transfer } from './descriptions.ts';
 import { freedError } from './errors.ts';
 import { checkFrame, frame, unboxed } from './frame.ts';
 import * as L from './layout.ts';
@@ -20,8 +20,7 @@ export interface Pending {
   completed(code: number, arrival: Arrival): void;
 }
 
-/** A request that completes before any code of the program can run, so its buffers need no pin. */
-export const BRIEF = 3;
+export const { BRIEF } = L;
 
 const bySlot: (Pending | undefined)[] = [];
 export const requests = { active: 0 };
@@ -39,42 +38,56 @@ function setActive(pending: Pending, active: boolean): void {
 }
 
 /**
+ * MPI mostly completes a send of up to `bytes` as it starts it, and then there is nothing to keep track of. Testing one
+ * that is not complete runs MPI's progress engine, which may give the core away, so after a miss some go `untested`.
+ */
+export const eager = { bytes: 4000, untested: 0 };
+const UNTESTED_AFTER_MISS = 64;
+
+/** Gives whether it is complete already. */
+function postSend(what: Transfer, form: number): boolean {
+  const { count, type } = what.region;
+  const small = form === L.NONBLOCKING && what.kind === L.SEND_STANDARD && count * type.size <= eager.bytes;
+  const tested = small && (eager.untested === 0 || --eager.untested === 0);
+  callSend(what, form, tested ? L.TEST_AT_ONCE : 0);
+  if (frame[L.HANDLE] === L.NO_HANDLE) return true;
+  if (tested) eager.untested = UNTESTED_AFTER_MISS;
+  return false;
+}
+
+function postOther(what: OtherCall, body: () => void): void {
+  for (const region of what.regions ?? []) pin(what.call, region.array);
+  body();
+  checkFrame(what);
+}
+
+/**
  * Makes the request for `pending.what`, in the form NONBLOCKING, PERSISTENT or BRIEF. A call that is neither a transfer
- * nor a collective brings its own `body`, which calls the addon.
+ * nor a collective brings its own `body`, which calls the addon. A send that is complete at once never becomes active.
  */
 export function post(pending: Pending, form: number, body?: () => void): void {
   const { what } = pending;
   if (what.family === 'transfer') {
-    if (form === BRIEF) form = L.NONBLOCKING;
-    else pin(what.call, what.region.array);
-    if (what.kind < L.RECEIVE) callSend(what, form);
-    else callReceive(what, form);
-  } else if (what.family === 'collective') {
-    pin(what.call, what.send.array);
-    pin(what.call, what.recv.array);
-    callCollective(what, form);
-  } else if (what.family === 'other') {
-    for (const region of what.regions ?? []) pin(what.call, region.array);
-    body!();
-    checkFrame(what);
-  }
-  register(pending, form);
-}
-
-/** Takes over the request that the addon has just made. */
-export function register(pending: Pending, form: number): void {
+    if (what.kind >= L.RECEIVE) callReceive(what, form);
+    else if (postSend(what, form)) return;
+  } else if (what.family === 'collective') callCollective(what, form);
+  else postOther(what as OtherCall, body!);
   pending.slot = frame[L.HANDLE];
   bySlot[pending.slot] = pending;
   if (form === L.PERSISTENT) pending.persistent = true;
   else setActive(pending, true);
 }
 
+// MPI keeps the address between rounds, and a window's memory is detached when the window is freed.
+function isGone({ array, count }: Region): boolean {
+  return count > 0 && lengthOf(array) === 0 && isDetached(array);
+}
+
 /** Starts a round of the persistent request that `made` was posted for. `pending` owns that round. */
 export function start(pending: Pending, made: Pending): void {
-  // MPI keeps the address between rounds, and a window's memory is detached when the window is freed.
-  if (regionsOf(made.what).some(({ array, count }) => count > 0 && lengthOf(array) === 0 && isDetached(array))) {
-    throw freedError('start', `the memory that holds the buffer of this ${made.what.call}`);
-  }
+  const { what } = made;
+  if (what.family === 'transfer' ? isGone(what.region) : regionsOf(what).some(isGone))
+    throw freedError('start', `the memory that holds the buffer of this ${what.call}`);
   frame[L.HANDLE] = made.slot;
   addon.start();
   checkFrame(pending.what);

@@ -1,23 +1,27 @@
 // Point-to-point calls through the frame.
 import { addon } from './addon.ts';
-import type { Arrival, Probe, Transfer } from './descriptions.ts';
-import { checkFrame, frame, putRegion, takeArrival } from './frame.ts';
+import type { Arrival, Probe, Region, Transfer } from './descriptions.ts';
+import { checkFrame, frame, putRegion, takeArrival, wide } from './frame.ts';
 import * as L from './layout.ts';
 import { onlyInterleaved } from './overlap.ts';
-import { pinIfReentrant } from './pin.ts';
+import { closures, pinFor } from './pin.ts';
+import { emptyTray, fillTray, fitsTray, putTray } from './tray.ts';
 
 /** What a probe found. `message` is a handle if the probe took it. */
 export interface Match extends Arrival {
   readonly message: number;
 }
 
-function put(side: number, transfer: Transfer): void {
-  pinIfReentrant(transfer.call, transfer.region.array);
-  putRegion(side, transfer.region);
-  frame[L.PEER + side] = transfer.peer;
-  frame[L.TAG + side] = transfer.tag;
-  frame[L.COMM] = transfer.comm.handle;
-  frame[L.KIND] = transfer.kind;
+function putEnvelope(side: number, { peer, tag, comm, kind }: Transfer): void {
+  frame[L.PEER + side] = peer;
+  frame[L.TAG + side] = tag;
+  frame[L.COMM] = comm.handle;
+  frame[L.KIND] = kind;
+}
+
+function putBuffer(side: number, { call, region }: Transfer, form: number): void {
+  pinFor(form, call, region.array);
+  putRegion(side, region);
 }
 
 function sendFlags({ comm, peer }: Transfer): number {
@@ -28,34 +32,54 @@ function receiveFlags({ region }: Transfer): number {
   return region.type.solid ? L.AS_BYTES : 0;
 }
 
-export function callSend(transfer: Transfer, form: number): void {
-  put(L.FIRST, transfer);
-  frame[L.FORM] = form;
-  frame[L.FLAGS] = sendFlags(transfer);
-  addon.send(transfer.region.array);
+/** With the flag TEST_AT_ONCE, a nonblocking send that is already complete leaves NO_HANDLE. */
+export function callSend(transfer: Transfer, form: number, flags = 0): void {
+  const { region } = transfer;
+  if (form !== L.PERSISTENT && fitsTray(region)) {
+    putTray(L.FIRST, region);
+    fillTray(L.FIRST, region);
+  } else putBuffer(L.FIRST, transfer, form);
+  putEnvelope(L.FIRST, transfer);
+  frame[L.FORM] = form === L.BRIEF ? L.NONBLOCKING : form;
+  frame[L.FLAGS] = flags | sendFlags(transfer);
+  addon.send(region.array);
   checkFrame(transfer);
 }
 
 export function callReceive(transfer: Transfer, form: number): void {
-  put(L.FIRST, transfer);
-  frame[L.FORM] = form;
+  const { region } = transfer;
+  const copied = form === L.BLOCKING && closures.pending === 0 && fitsTray(region);
+  if (copied) putTray(L.FIRST, region);
+  else putBuffer(L.FIRST, transfer, form);
+  putEnvelope(L.FIRST, transfer);
+  frame[L.FORM] = form === L.BRIEF ? L.NONBLOCKING : form;
   frame[L.FLAGS] = receiveFlags(transfer);
   frame[L.HANDLE] = transfer.message;
-  addon.receive(transfer.region.array);
+  addon.receive(region.array);
+  if (copied) emptyTray(L.FIRST, region.array, arrivedIn(region));
   checkFrame(transfer);
+}
+
+/** How many of the region's elements a blocking receive has filled, even if it failed. */
+function arrivedIn({ count, type }: Region): number {
+  const bytes = frame[L.CODE] < 0 ? 0 : wide[L.STATUS_BYTES];
+  return bytes >= count * type.size ? count : Math.floor(bytes / type.size);
 }
 
 /** The body of a partitioned request. */
 export function callPartitionedInit(transfer: Transfer, partitions: number): void {
-  put(L.FIRST, transfer);
+  putBuffer(L.FIRST, transfer, L.PERSISTENT);
+  putEnvelope(L.FIRST, transfer);
   frame[L.LENGTH] = partitions;
   addon.partitionedInit(transfer.region.array);
 }
 
 /** With `replace`, both transfers have the same buffer. */
 export function sendrecv(send: Transfer, receive: Transfer, replace: boolean): Arrival {
-  put(L.FIRST, send);
-  put(L.SECOND, receive);
+  putBuffer(L.FIRST, send, L.BLOCKING);
+  putBuffer(L.SECOND, receive, L.BLOCKING);
+  putEnvelope(L.FIRST, send);
+  putEnvelope(L.SECOND, receive);
   frame[L.FLAGS] = (replace ? L.IN_PLACE : 0) | sendFlags(send) | receiveFlags(receive);
   do addon.sendrecv(send.region.array, receive.region.array);
   while (onlyInterleaved(send.region, receive.region));

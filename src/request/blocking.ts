@@ -1,8 +1,7 @@
 // Advances tasks on this thread, with or without blocking it.
 import type { Transfer } from '../native/descriptions.ts';
-import { TEST_SOME, WAIT_ALL, WAIT_SOME } from '../native/layout.ts';
+import { BRIEF, TEST_SOME, WAIT_ALL, WAIT_SOME } from '../native/layout.ts';
 import { mpi } from '../native/mpi.ts';
-import { BRIEF } from '../native/pending.ts';
 import { type Finish, Task } from './task.ts';
 
 /**
@@ -58,17 +57,17 @@ export function runBackground(): void {
 
 let marks = 0;
 
-/** The tasks that are not done, each once. */
-function unfinished(tasks: readonly Task[]): Task[] {
+/** The tasks that are not done, each once. That is mostly the list itself. */
+function unfinished(tasks: readonly Task[]): readonly Task[] {
   const mark = (marks = (marks + 1) & 0x3fffffff);
-  const open: Task[] = [];
+  let open: Task[] | undefined;
   for (let i = 0; i < tasks.length; i++) {
     const task = tasks[i];
-    if (task.done || task.mark === mark) continue;
+    if (task.done || task.mark === mark) open ??= i === 0 ? [] : tasks.slice(0, i);
+    else open?.push(task);
     task.mark = mark;
-    open.push(task);
   }
-  return open;
+  return open ?? tasks;
 }
 
 const isDriven = (task: Task): boolean => task.driver !== undefined;
@@ -77,12 +76,15 @@ const isDone = (task: Task): boolean => task.done;
 /** Tests the tasks once, in one MPI call. Tells whether any of them ended. */
 export function advance(tasks: readonly Task[]): boolean {
   const open = unfinished(tasks);
-  let native = open;
-  if (polling.sends || open.some(isDriven)) {
-    runBackground();
-    for (const task of open) if (!task.done) task.driver?.poll();
-    native = open.filter((task) => task.active && !task.done);
-  }
+  if (polling.sends || open.some(isDriven)) return drive(open.slice());
+  if (open.length > 0) mpi.complete(TEST_SOME, open);
+  return open.some(isDone);
+}
+
+function drive(open: readonly Task[]): boolean {
+  runBackground();
+  for (const task of open) if (!task.done) task.driver?.poll();
+  const native = open.filter((task) => task.active && !task.done);
   if (native.length > 0) mpi.complete(TEST_SOME, native);
   return open.some(isDone);
 }
@@ -100,7 +102,7 @@ function block(kind: number, open: readonly Task[]): void {
 }
 
 export function blockOnAll(tasks: readonly Task[]): void {
-  for (let open = unfinished(tasks); open.length > 0; open = unfinished(open)) block(WAIT_ALL, open);
+  while (!tasks.every(isDone)) block(WAIT_ALL, (tasks = unfinished(tasks)));
 }
 
 /** Blocks until one more of the tasks is done, if any is not. */

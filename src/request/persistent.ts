@@ -1,17 +1,17 @@
-import { list } from '../data/arguments.ts';
+import { listed } from '../data/arguments.ts';
 import { checkedOptions } from '../data/options.ts';
 import { printAs } from '../data/printing.ts';
 import { INTERNAL, release } from '../data/resource.ts';
 import type { Arrival, Description } from '../native/descriptions.ts';
 import { freedError, stateError, wrongType } from '../native/errors.ts';
 import { enter } from '../native/gate.ts';
-import { ANY_TAG, PERSISTENT, PROC_NULL } from '../native/layout.ts';
+import { PERSISTENT, PROC_NULL } from '../native/layout.ts';
 import { mpi } from '../native/mpi.ts';
 import { backlog } from './blocking.ts';
 import { REQUEST } from './options.ts';
 import { replaceTask, Request } from './request.ts';
 import { type Nonblocking, own, type Owners, ownersOf } from './start.ts';
-import { type Finish, Task } from './task.ts';
+import { type Finish, FROM_NOBODY, Task } from './task.ts';
 
 // One run of a persistent request. `after` runs when MPI has finished with it, which can be later than its result.
 class Round<T> extends Task<T> {
@@ -25,15 +25,14 @@ class Round<T> extends Task<T> {
   }
 }
 
-const FROM_NOBODY: Arrival = { source: PROC_NULL, tag: ANY_TAG, bytes: 0 };
-
 function idleRound<T>(what: Description): Round<T> {
   const round = new Round<T>(what);
   round.done = round.taken = true;
   return round;
 }
 
-let prepare: (request: unknown, call: string, name: string, options: Nonblocking) => () => void;
+let startEach: (requests: readonly unknown[], options: Nonblocking) => void;
+let lists = 0;
 /** @internal What `console.log` shows of one. */
 export let persistentFields: (request: PersistentRequest<unknown>) => object;
 
@@ -47,6 +46,8 @@ export class PersistentRequest<T> extends Request<T> implements Disposable {
   readonly #body: (() => void) | undefined;
   readonly #state = { freed: false };
   #round: Round<T>;
+  /** The last list that it was found in. */
+  #list = 0;
 
   /** @internal `body` calls the addon, for what is neither a transfer nor a collective. */
   constructor(
@@ -69,14 +70,18 @@ export class PersistentRequest<T> extends Request<T> implements Disposable {
   }
 
   static {
-    prepare = (request, call, name, options) => {
-      if (typeof request !== 'object' || request === null || !(#round in request)) {
-        throw wrongType(call, name, 'a persistent request', request);
-      }
-      const { scope = request.#defaults.scope, signal = request.#defaults.signal } = options;
-      const owners = ownersOf(call, { scope, signal });
-      request.#refuseStart(call);
-      return () => request.#start(call, owners);
+    startEach = (requests, options) => {
+      const list = (lists = (lists + 1) & 0x3fffffff);
+      const owners = requests.map((request, i) => {
+        if (typeof request !== 'object' || request === null || !(#round in request))
+          throw wrongType('startAll', `requests[${i}]`, 'a persistent request', request);
+        if (request.#list === list) throw stateError('startAll', `"requests[${i}]" is listed twice`);
+        request.#list = list;
+        const checked = request.#ownersOf('startAll', options);
+        request.#refuseStart('startAll');
+        return checked;
+      });
+      requests.forEach((request, i) => (request as PersistentRequest<unknown>).#start('startAll', owners[i]));
     };
     persistentFields = (request) => {
       const fields = request.#round.fields();
@@ -84,6 +89,10 @@ export class PersistentRequest<T> extends Request<T> implements Disposable {
       return fields.state === 'done' ? { call: fields.call, state: 'inactive' } : fields;
     };
     printAs(this.prototype, 'PersistentRequest', persistentFields);
+  }
+
+  #ownersOf(call: string, { scope = this.#defaults.scope, signal = this.#defaults.signal }: Nonblocking): Owners {
+    return ownersOf(call, { scope, signal });
   }
 
   #refuseStart(call: string): void {
@@ -116,7 +125,8 @@ export class PersistentRequest<T> extends Request<T> implements Disposable {
 
   /** Starts a round. The options default to those given when the request was made. */
   start(options?: Nonblocking): this {
-    prepare(this, 'start', 'this', checkedOptions('start', options, REQUEST))();
+    if (!(#round in Object(this))) throw wrongType('start', 'this', 'a persistent request', this);
+    this.#start('start', this.#ownersOf('start', checkedOptions('start', options, REQUEST)));
     return this;
   }
 
@@ -138,12 +148,6 @@ export class PersistentRequest<T> extends Request<T> implements Disposable {
 
 /** Starts each persistent request, in order. If any of them cannot start, none does. */
 export function startAll(requests: readonly PersistentRequest<unknown>[], options?: Nonblocking): void {
-  const given = checkedOptions('startAll', options, REQUEST);
-  const seen = new Set<unknown>();
-  const starts = list('startAll', 'requests', requests, (request, name) => {
-    if (seen.has(request)) throw stateError('startAll', `"${name}" is listed twice`);
-    seen.add(request);
-    return prepare(request, 'startAll', name, given);
-  });
-  for (const start of starts) start();
+  const { scope, signal } = checkedOptions('startAll', options, REQUEST);
+  startEach(listed('startAll', 'requests', requests), { scope, signal });
 }

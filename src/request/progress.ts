@@ -2,9 +2,10 @@
 // moments away, then polls once per turn of the event loop, then sleeps between polls. Times are in milliseconds.
 import { addon } from '../native/addon.ts';
 import { currentPhase, finalizedError } from '../native/gate.ts';
+import { NO_HANDLE } from '../native/layout.ts';
 import { advance } from './blocking.ts';
 import { hasPolledEnough, idleFor, isStreaming, restartPace, sleepAfter } from './pace.ts';
-import { SENT_AT_ONCE, type Task } from './task.ts';
+import type { Task } from './task.ts';
 
 /** How long to spin after the last activity. A turn of the event loop costs several message latencies. */
 const SPIN = 0.03;
@@ -66,7 +67,8 @@ export function promiseOf<T>(task: Task<T>): Promise<T> {
   if (task.done && !task.failed) {
     const first = !task.taken;
     const value = task.take();
-    return first && task.what === SENT_AT_ONCE ? (afterSend() as Promise<T>) : Promise.resolve(value);
+    const sentAtOnce = first && task.slot === NO_HANDLE && value === undefined;
+    return sentAtOnce ? (afterSend() as Promise<T>) : Promise.resolve(value);
   }
   return new Promise((resolve, reject) => {
     task.whenDone(() => {

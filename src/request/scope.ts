@@ -6,6 +6,9 @@ import { blockOnAll } from './blocking.ts';
 import { watch } from './progress.ts';
 import type { Task } from './task.ts';
 
+// A scope that has ended takes no more.
+const NO_TASKS: Task[] = [];
+
 /** @internal The requests of one scope. */
 export class Members {
   open = true;
@@ -13,7 +16,7 @@ export class Members {
   #pruneAt = 256;
 
   add(task: Task): void {
-    if (this.#tasks.push(task) < this.#pruneAt) return;
+    if ((task.done && !task.failed) || this.#tasks.push(task) < this.#pruneAt) return;
     this.#tasks = this.#tasks.filter((member) => !member.done || isUnseenFailure(member));
     this.#pruneAt = 256 + 2 * this.#tasks.length;
   }
@@ -24,8 +27,10 @@ export class Members {
   }
 
   close(): Task[] {
+    const tasks = this.#tasks;
     this.open = false;
-    return this.#tasks.splice(0);
+    this.#tasks = NO_TASKS;
+    return tasks;
   }
 }
 

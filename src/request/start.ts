@@ -1,14 +1,14 @@
 // Starts tasks, and gives them to their scopes and signals.
 import { INTERNAL } from '../data/resource.ts';
-import type { Description, Transfer } from '../native/descriptions.ts';
-import { NONBLOCKING, TEST_SOME } from '../native/layout.ts';
+import type { Description } from '../native/descriptions.ts';
+import { NO_HANDLE, NONBLOCKING, TEST_SOME } from '../native/layout.ts';
 import { mpi } from '../native/mpi.ts';
-import { activeRequests, register, requests } from '../native/pending.ts';
+import { activeRequests, requests } from '../native/pending.ts';
 import { backlog } from './blocking.ts';
 import { Request } from './request.ts';
 import { type Members, membersOf, type Scope } from './scope.ts';
 import { follow, signalOf } from './signals.ts';
-import { type Finish, SENT_AT_ONCE, Task } from './task.ts';
+import { type Finish, FROM_NOBODY, Task } from './task.ts';
 
 /** The options of every call that gives a Request. */
 export interface Nonblocking {
@@ -33,6 +33,7 @@ const NO_OWNERS: Owners = { members: undefined, signal: undefined };
 export function ownersOf(call: string, options: Nonblocking | undefined): Owners {
   if (options === undefined) return NO_OWNERS;
   const { scope, signal } = options;
+  if (scope === undefined && signal === undefined) return NO_OWNERS;
   return { signal: signalOf(call, signal), members: membersOf(call, scope) };
 }
 
@@ -58,9 +59,11 @@ function sweep(): void {
 
 /** @internal Starts an MPI request. `body` calls the addon, for what is neither a transfer nor a collective. */
 export function startTask<T, D extends Description>(what: D, finish?: Finish<T, D>, body?: () => void): Task<T> {
-  sweepIfDue();
+  if (requests.active >= SWEEP_FLOOR || sweepAt > SWEEP_FLOOR) sweepIfDue();
   const task = new Task(what, finish);
-  if (backlog.length === 0 || !backlog.takes(task, false)) mpi.post(task, NONBLOCKING, body);
+  if (backlog.length > 0 && backlog.takes(task, false)) return task;
+  mpi.post(task, NONBLOCKING, body);
+  if (task.slot === NO_HANDLE) mpi.completed(task, 0, FROM_NOBODY);
   return task;
 }
 
@@ -74,33 +77,16 @@ export function startRequest<T, D extends Description>(
   const owners = ownersOf(what.call, options);
   // A collective starts regardless, because the other ranks count on it.
   const skipped = owners.signal?.aborted === true && what.family === 'transfer';
-  const task = skipped ? new Task<T>(what) : startTask(what, finish, body);
-  if (skipped) {
-    task.signal = owners.signal;
-    task.abandon();
-  }
-  own(task, owners);
+  const task = skipped ? abandoned<T>(what, owners) : startTask(what, finish, body);
+  if (owners !== NO_OWNERS) own(task, owners);
   return new Request(INTERNAL, task);
 }
 
-/** @internal For the request that a short cut has just started. */
-export function adoptRequest<T>(
-  what: Transfer,
-  members: Members | undefined,
-  finish?: Finish<T, Transfer>,
-): Request<T> {
-  const task = new Task(what, finish);
-  register(task, NONBLOCKING);
-  members?.add(task);
-  sweepIfDue();
-  return new Request(INTERNAL, task);
-}
-
-/** @internal For a send that was complete as soon as it had started. */
-export function sentRequest(): Request<void> {
-  const task = new Task<void>(SENT_AT_ONCE);
-  task.done = true;
-  return new Request(INTERNAL, task);
+function abandoned<T>(what: Description, { signal }: Owners): Task<T> {
+  const task = new Task<T>(what);
+  task.signal = signal;
+  task.abandon();
+  return task;
 }
 
 /** @internal A request that is not one MPI request. `begin` starts the work, and sets the task's driver or ends it. */

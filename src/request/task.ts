@@ -1,7 +1,7 @@
 import { type Arrival, describe, type Description } from '../native/descriptions.ts';
 import { cancelledError } from '../native/errors.ts';
 import { failure } from '../native/failures.ts';
-import { CANCELLED, TEST_SOME } from '../native/layout.ts';
+import { ANY_TAG, CANCELLED, NO_HANDLE, PROC_NULL, TEST_SOME } from '../native/layout.ts';
 import { mpi } from '../native/mpi.ts';
 import type { Pending } from '../native/pending.ts';
 
@@ -16,13 +16,13 @@ export interface Driver {
   cancel(): void;
 }
 
-/** Describes every send that was complete as soon as it had started. */
-export const SENT_AT_ONCE: Description = { family: 'other', call: 'isend' };
+/** The status of what has received nothing. */
+export const FROM_NOBODY: Arrival = { source: PROC_NULL, tag: ANY_TAG, bytes: 0 };
 
 /** The state behind a Request. */
 export class Task<T = unknown> implements Pending {
   readonly what: Description;
-  slot = -1;
+  slot = NO_HANDLE;
   active = false;
   persistent = false;
 

@@ -1,5 +1,5 @@
 // A collective, worked out once from its arguments, and the three ways to run it.
-import { allocateLike, copyOut, kindOfArray } from '../../data/allocate.ts';
+import { allocateLike } from '../../data/allocate.ts';
 import { INT_MAX } from '../../data/arguments.ts';
 import { withinLimit } from '../../data/counts.ts';
 import { checkedOptions } from '../../data/options.ts';
@@ -22,6 +22,7 @@ import { typeError } from '../../native/errors.ts';
 import { unsupported } from '../../native/failures.ts';
 import * as L from '../../native/layout.ts';
 import { mpi } from '../../native/mpi.ts';
+import { borrowLanding, fitsTray, returnLanding } from '../../native/tray.ts';
 import { REQUEST } from '../../request/options.ts';
 import { PersistentRequest } from '../../request/persistent.ts';
 import type { Request } from '../../request/request.ts';
@@ -54,6 +55,7 @@ export class Plan implements Collective {
   sendPieces: Pieces | undefined = undefined;
   recvPieces: Pieces | undefined = undefined;
   inPlace = false;
+  allocated = false;
   op: Reduction | undefined = undefined;
   /** The call's result, unless `read` makes it from the receive region. */
   result: unknown = undefined;
@@ -103,6 +105,7 @@ export class Plan implements Collective {
   /** Receives `count` items into a new result of the same sort as `data`, whose region is `like`. */
   allocate(data: unknown, like: Region, count: number, perRank: boolean): void {
     this.limit(count);
+    this.allocated = this.form !== L.PERSISTENT;
     if (isScalar(data)) {
       this.recv = perRank || this.form !== L.BLOCKING ? newRegion(like.type, count) : recvCells.of(like.type);
       this.read = perRank ? readGathered : readScalar;
@@ -110,12 +113,8 @@ export class Plan implements Collective {
       this.recv = newRegion(like.type, count);
       this.read = readScalars;
     } else {
-      // A neighbour that is PROC_NULL leaves its piece as it was, so that must start as zeros.
-      const small = this.form === L.BLOCKING && this.kind < L.NEIGHBOR_ALLGATHER;
-      const scratch = small ? kindOfArray(data)?.scratch(count) : undefined;
-      if (scratch !== undefined) this.read = copyOut;
-      else this.result = allocateLike(data as Data, count);
-      this.recv = scratch ?? regionOf(this.call, 'into', this.result);
+      this.result = allocateLike(data as Data, count);
+      this.recv = regionOf(this.call, 'into', this.result);
     }
   }
 
@@ -165,7 +164,15 @@ export function run<T>(plan: Plan): T {
 
 /** @internal */
 export function start<T>(plan: Plan, options: Nonblocking | undefined): Request<T> {
-  return startRequest(forwards(plan), ownerOptions(plan, options), resultOf<T>);
+  const owners = ownerOptions(forwards(plan), options);
+  if (!plan.allocated || !fitsTray(plan.recv)) return startRequest(plan, owners, resultOf<T>);
+  const result = plan.recv;
+  plan.recv = borrowLanding(result);
+  return startRequest(plan, owners, () => {
+    returnLanding(plan.recv, result);
+    plan.recv = result;
+    return resultOf<T>(plan);
+  });
 }
 
 /** @internal */

@@ -3,7 +3,7 @@ import type { CommInfo, Description, OtherCall } from '../../native/descriptions
 import { frame } from '../../native/frame.ts';
 import * as L from '../../native/layout.ts';
 import { mpi } from '../../native/mpi.ts';
-import { BRIEF, type Pending } from '../../native/pending.ts';
+import { BRIEF, eager, type Pending } from '../../native/pending.ts';
 import { advance, polled } from '../../request/blocking.ts';
 import { progress } from '../../request/progress.ts';
 import { gather, look, sendrecv, transfer } from './blocking-calls.ts';
@@ -126,6 +126,8 @@ export function intercept(finished: () => void): void {
   };
   Object.assign(mpi, checked);
 
+  // The checks follow a send until the program completes it.
+  eager.bytes = -1;
   progress.idle = idle;
   polled.wait = (kind, tasks) => {
     block(
