@@ -110,7 +110,7 @@ export function describeMatched(call: string, comm: CommInfo, match: Match, targ
 function describeNew(call: string, comm: CommInfo, match: Match, { type, allocate }: ArrayKind): Transfer {
   const count = countOf(call, type, match);
   const array = allocate(count);
-  return matched(call, comm, match, { array, type, count, offset: 0 }, array);
+  return matched(call, comm, match, { array, type, count, offset: 0, own: type }, array);
 }
 
 function receiveMatched<T>(call: string, comm: CommInfo, match: Match, target: unknown): Received<T> {

@@ -31,8 +31,9 @@ export function list<T>(call: string, name: string, value: unknown, item: (value
 /** As `list`, for a hot call: it makes no names. It stops after the first entry that is undefined. */
 export function listed(call: string, name: string, value: unknown): unknown[] {
   const length = lengthOfList(call, name, value);
-  const items: unknown[] = [];
-  for (let i = 0; i < length && (i === 0 || items[i - 1] !== undefined); i++) items.push((value as unknown[])[i]);
+  // Room made beforehand is quicker than growing. It is bounded because a sparse list can claim any length.
+  const items = new Array<unknown>(Math.min(length, 1024));
+  for (let i = 0; i < length; i++) if ((items[i] = (value as unknown[])[i]) === undefined) break;
   return items;
 }
 

@@ -44,10 +44,16 @@ const NO_OPTIONS = Object.freeze({});
 /** The options that a program gave to a public call, or an empty object. */
 export function checkedOptions<T extends object>(call: string, options: T | undefined, names: OptionNames): Partial<T> {
   if (options === undefined) return NO_OPTIONS;
-  // This is on the way of the hottest calls. Asking for the prototype, or asking the set, costs more than these do.
-  if (options?.constructor !== Object) return examine(call, options, names);
-  for (const key in options) if (key !== names.keys[0] && !names.quiet.has(key)) return examine(call, options, names);
-  return options;
+  // This is on the way of the hottest calls, so an object with only known keys is asked nothing more.
+  if (typeof options !== 'object' || ArrayBuffer.isView(options) || Array.isArray(options))
+    return examine(call, options, names);
+  let known = false;
+  for (const key in options) {
+    if (key !== names.keys[0] && key !== 'scope' && key !== 'signal' && !names.quiet.has(key))
+      return examine(call, options, names);
+    known = true;
+  }
+  return known || options?.constructor === Object ? options : examine(call, options, names);
 }
 
 function examine<T>(call: string, options: T, names: OptionNames): T {

@@ -3,7 +3,7 @@ import { intrinsic, isDetached, lengthOf, type TypedArray } from '../native/arra
 import type { Region } from '../native/descriptions.ts';
 import { freedError, show, typeError } from '../native/errors.ts';
 import type { TypeInfo } from '../native/typemap.ts';
-import { BYTE, elementTypeOf } from './predefined.ts';
+import { BYTE, elementTypeOf, UINT8 } from './predefined.ts';
 import { regionOfView, type View } from './view.ts';
 
 /** A buffer. A typed array carries its MPI datatype and a View states one. ArrayBuffer and DataView are bytes. */
@@ -19,7 +19,7 @@ export type Matching<T extends Data> =
 const NO_BYTES = new Uint8Array(new ArrayBuffer(0));
 
 export function emptyRegion(type: TypeInfo): Region {
-  return { array: NO_BYTES, type, count: 0, offset: 0 };
+  return { array: NO_BYTES, type, count: 0, offset: 0, own: UINT8 };
 }
 
 /** For the side of a call that has no buffer. */
@@ -31,7 +31,8 @@ export function bytesIn(region: Region): number {
 
 /** The first `count` items of a region. */
 export function prefixOf(region: Region, count: number): Region {
-  return count === region.count ? region : { array: region.array, type: region.type, count, offset: region.offset };
+  const { array, type, offset, own } = region;
+  return count === region.count ? region : { array, type, count, offset, own };
 }
 
 export function regionOf(call: string, name: string, data: unknown): Region {
@@ -40,7 +41,7 @@ export function regionOf(call: string, name: string, data: unknown): Region {
   const array = data as TypedArray;
   const count = lengthOf(array);
   if (count === 0 && isDetached(array)) throw detachedError(call, name);
-  return { array, type, count, offset: 0 };
+  return { array, type, count, offset: 0, own: type };
 }
 
 function detachedError(call: string, name: string): TypeError {
@@ -65,7 +66,7 @@ function otherRegion(call: string, name: string, data: unknown): Region {
   if (!whole && !types.isDataView(data)) throw notDataError(call, name, data);
   try {
     const array = whole ? new Uint8Array(data) : new Uint8Array(viewBuffer(data), viewOffset(data), viewLength(data));
-    return { array, type: BYTE, count: lengthOf(array), offset: 0 };
+    return { array, type: BYTE, count: lengthOf(array), offset: 0, own: UINT8 };
   } catch {
     throw detachedError(call, name);
   }

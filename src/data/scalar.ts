@@ -22,7 +22,7 @@ function typeOfScalar(value: Scalar): TypeInfo {
 }
 
 export function newRegion(type: TypeInfo, count: number): Region {
-  return { array: new type.storage(count), type, count, offset: 0 };
+  return { array: new type.storage(count), type, count, offset: 0, own: type };
 }
 
 /** Room for one scalar of each type. Blocking calls reuse these, which saves an allocation and a pin. */

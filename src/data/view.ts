@@ -38,7 +38,7 @@ export class CheckedView<T extends TypedArray> implements View<T> {
       const reach = `${count} × ${type.name} reach from byte ${offset + low} to byte ${offset + high}`;
       throw rangeError('view', `${reach}, but the array has ${length} bytes`);
     }
-    this.#region = { array, type, count, offset };
+    this.#region = { array, type, count, offset, own: elementTypeOf(array) };
     this.#datatype = datatype;
   }
 

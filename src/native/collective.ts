@@ -36,8 +36,8 @@ export function callCollective(what: Collective, form: number): void {
   const reentrant = closure !== undefined || closures.pending !== 0;
   // Copies would hide an overlap of two buffers of the program's.
   const mayCopy = even && !reentrant && form !== L.PERSISTENT && (allocated || send.count === 0 || recv.count === 0);
-  const copiesSend = mayCopy && send.count > 0 && fitsTray(send);
-  const copiesRecv = mayCopy && blocking && recv.count > 0 && fitsTray(recv);
+  const copiesSend = mayCopy && fitsTray(send);
+  const copiesRecv = mayCopy && blocking && fitsTray(recv);
   if (reentrant || !blocking) {
     if (!copiesSend) pin(call, send.array);
     if (!allocated) pin(call, recv.array);
@@ -57,7 +57,7 @@ export function callCollective(what: Collective, form: number): void {
   const pieces = even ? undefined : putPieces([sendPieces, recvPieces]);
   do addon.collective(send.array, recv.array, pieces, closure, blocks);
   while (frame[L.CODE] !== 0 && onlyInterleaved(send, recv, sendPieces, recvPieces));
-  if (copiesRecv) emptyTray(L.SECOND, recv.array, recv.count);
+  if (copiesRecv) emptyTray(L.SECOND, recv, recv.count);
   checkFrame(what);
 }
 

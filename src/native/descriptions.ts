@@ -9,6 +9,8 @@ export interface Region {
   readonly type: TypeInfo;
   readonly count: number;
   readonly offset: number;
+  /** The datatype of the array's own elements, where it is at hand. */
+  readonly own?: TypeInfo | undefined;
 }
 
 /** What is known of a communicator. */

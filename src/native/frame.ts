@@ -9,12 +9,11 @@ export const frame = new Int32Array(new ArrayBuffer(L.FRAME_BYTES));
 export const wide = new Float64Array(frame.buffer);
 
 /** Describes the call's FIRST or SECOND buffer. The array itself goes as an argument. */
-export function putRegion(side: number, region: Region): void {
-  frame[L.TYPE + side] = region.type.handle;
-  wide[L.COUNT + side] = region.count;
-  if (region.count === 0) return;
-  frame[L.ELEMENT_BYTES + side] = elementBytesOf(region.array);
-  wide[L.OFFSET + side] = region.offset;
+export function putRegion(side: number, { array, type, count, offset, own }: Region): void {
+  frame[L.TYPE + side] = type.handle;
+  frame[L.ELEMENT_BYTES + side] = own === undefined ? elementBytesOf(array) : own.size;
+  wide[L.COUNT + side] = count;
+  wide[L.OFFSET + side] = offset;
 }
 
 /** V8 allocates a box for a field that has ever been given a number from a Float64Array, unless it sees an integer. */

@@ -56,7 +56,7 @@ export function callReceive(transfer: Transfer, form: number): void {
   frame[L.FLAGS] = receiveFlags(transfer);
   frame[L.HANDLE] = transfer.message;
   addon.receive(region.array);
-  if (copied) emptyTray(L.FIRST, region.array, arrivedIn(region));
+  if (copied) emptyTray(L.FIRST, region, arrivedIn(region));
   checkFrame(transfer);
 }
 

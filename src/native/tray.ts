@@ -1,23 +1,21 @@
 // A small array crosses in the frame, as a copy. V8 keeps a new one on its own heap, and takes over a microsecond to move
 // it out when asked for its address. A copy needs no address and no pin.
-import { ARRAY_CLASSES, type ArrayConstructor, elementBytesOf, kindOf, lengthOf, setArray, type TypedArray } from './arrays.ts';
+import { ARRAY_CLASSES, type ArrayConstructor, bufferOf, byteOffsetOf, kindOf, lengthOf, setArray, type TypedArray } from './arrays.ts';
 import type { Region } from './descriptions.ts';
 import { frame, wide } from './frame.ts';
 import * as L from './layout.ts';
 
-/** Whether the region is the whole of an array that fits a tray. */
-export function fitsTray({ array, type, count }: Region): boolean {
-  const { size } = type;
-  return (
-    count * size <= L.TRAY_BYTES &&
-    type.runs === undefined &&
-    size === elementBytesOf(array) &&
-    count === lengthOf(array)
-  );
+/** Whether the region is a few of its array's own elements, from the first. */
+export function fitsTray({ type, count, offset, own }: Region): boolean {
+  return type === own && count > 0 && count * type.size <= L.TRAY_BYTES && offset === 0;
 }
 
 function classOf(array: TypedArray): ArrayConstructor {
   return ARRAY_CLASSES.find(({ name }) => name === kindOf(array))!;
+}
+
+function firstOf(array: TypedArray, count: number): TypedArray {
+  return lengthOf(array) === count ? array : new (classOf(array))(bufferOf(array), byteOffsetOf(array), count);
 }
 
 function listIn(lists: Map<unknown, TypedArray[]>, like: TypedArray): TypedArray[] {
@@ -55,20 +53,18 @@ export function putTray(side: number, { type, count }: Region): void {
   wide[L.COUNT + side] = count;
 }
 
-export function fillTray(side: number, { array, count }: Region): void {
-  const kind = kindOf(array);
+export function fillTray(side: number, { array, type, count }: Region): void {
   const at = L.TRAYS + side * L.TRAY_BYTES;
-  if (kind === 'Float64Array' && copyFloats(wide, at >> 3, array as Float64Array, 0, count)) return;
-  if (kind === 'Int32Array') copyInts(frame, at >> 2, array as Int32Array, 0, count);
-  else setArray(viewOf(side, array, count), array);
+  if (type.storage === Float64Array && copyFloats(wide, at >> 3, array as Float64Array, 0, count)) return;
+  if (type.storage === Int32Array) copyInts(frame, at >> 2, array as Int32Array, 0, count);
+  else setArray(viewOf(side, array, count), firstOf(array, count));
 }
 
-/** Copies the first `count` elements of a tray to the array that it stood for. */
-export function emptyTray(side: number, array: TypedArray, count: number): void {
-  const kind = kindOf(array);
+/** Copies the first `count` elements of a tray to the region that it stood for. */
+export function emptyTray(side: number, { array, type }: Region, count: number): void {
   const at = L.TRAYS + side * L.TRAY_BYTES;
-  if (kind === 'Float64Array' && copyFloats(array as Float64Array, 0, wide, at >> 3, count)) return;
-  if (kind === 'Int32Array') copyInts(array as Int32Array, 0, frame, at >> 2, count);
+  if (type.storage === Float64Array && copyFloats(array as Float64Array, 0, wide, at >> 3, count)) return;
+  if (type.storage === Int32Array) copyInts(array as Int32Array, 0, frame, at >> 2, count);
   else if (count > 0) setArray(array, viewOf(side, array, count));
 }
 
@@ -80,11 +76,11 @@ const landings = new Map<unknown, TypedArray[]>();
 export function borrowLanding({ array, type, count }: Region): Region {
   const landing = listIn(landings, array).pop() ?? new (classOf(array))(new ArrayBuffer(L.TRAY_BYTES));
   setArray(landing, array);
-  return { array: landing, type, count, offset: 0 };
+  return { array: landing, type, count, offset: 0, own: type };
 }
 
 export function returnLanding({ array, count }: Region, result: Region): void {
-  setArray(result.array, array.subarray(0, count));
+  setArray(result.array, firstOf(array, count));
   const spare = listIn(landings, array);
   if (spare.length < SPARE_LANDINGS) spare.push(array);
 }

@@ -43,7 +43,7 @@ export class TypeInfo {
   /** `facts` are the handle, size, lower bound, extent, true lower bound and true extent. */
   constructor(name: string, facts: readonly number[]) {
     this.name = name;
-    this.handle = facts[0];
+    this.handle = facts[0] | 0;
     this.size = facts[1];
     this.lowerBound = facts[2];
     this.extent = facts[3];

@@ -2,7 +2,7 @@ import { listed } from '../data/arguments.ts';
 import { checkedOptions } from '../data/options.ts';
 import { printAs } from '../data/printing.ts';
 import { INTERNAL, release } from '../data/resource.ts';
-import type { Arrival, Description } from '../native/descriptions.ts';
+import type { Description } from '../native/descriptions.ts';
 import { freedError, stateError, wrongType } from '../native/errors.ts';
 import { enter } from '../native/gate.ts';
 import { PERSISTENT, PROC_NULL } from '../native/layout.ts';
@@ -13,25 +13,13 @@ import { replaceTask, Request } from './request.ts';
 import { type Nonblocking, own, type Owners, ownersOf } from './start.ts';
 import { type Finish, FROM_NOBODY, Task } from './task.ts';
 
-// One run of a persistent request. `after` runs when MPI has finished with it, which can be later than its result.
-class Round<T> extends Task<T> {
-  after: (() => void) | undefined;
-  broken = false;
-
-  override completed(code: number, arrival: Arrival): void {
-    this.broken = code > 0;
-    super.completed(code, arrival);
-    this.after?.();
-  }
-}
-
-function idleRound<T>(what: Description): Round<T> {
-  const round = new Round<T>(what);
+function idleRound<T>(what: Description): Task<T> {
+  const round = new Task<T>(what);
   round.done = round.taken = true;
   return round;
 }
 
-let startEach: (requests: readonly unknown[], options: Nonblocking) => void;
+let startEach: (requests: readonly unknown[], options: Nonblocking | undefined) => void;
 let lists = 0;
 /** @internal What `console.log` shows of one. */
 export let persistentFields: (request: PersistentRequest<unknown>) => object;
@@ -45,7 +33,9 @@ export class PersistentRequest<T> extends Request<T> implements Disposable {
   readonly #defaults: Nonblocking;
   readonly #body: (() => void) | undefined;
   readonly #state = { freed: false };
-  #round: Round<T>;
+  #round: Task<T>;
+  #broken = false;
+  readonly #reported = (code: number): void => void (this.#broken = code > 0);
   /** The last list that it was found in. */
   #list = 0;
 
@@ -91,7 +81,9 @@ export class PersistentRequest<T> extends Request<T> implements Disposable {
     printAs(this.prototype, 'PersistentRequest', persistentFields);
   }
 
-  #ownersOf(call: string, { scope = this.#defaults.scope, signal = this.#defaults.signal }: Nonblocking): Owners {
+  #ownersOf(call: string, options: Nonblocking | undefined): Owners {
+    if (options === undefined) return ownersOf(call, this.#defaults);
+    const { scope = this.#defaults.scope, signal = this.#defaults.signal } = options;
     return ownersOf(call, { scope, signal });
   }
 
@@ -106,16 +98,18 @@ export class PersistentRequest<T> extends Request<T> implements Disposable {
     this.#refuseStart(call);
     const { what } = this.#round;
     // A library may free a persistent request that fails, so it is made again.
-    if (this.#round.broken && what.family === 'transfer') {
+    if (this.#broken && what.family === 'transfer') {
       const remade = idleRound<T>(what);
       mpi.post(remade, PERSISTENT, this.#body);
       mpi.freeRequest(this.#round);
       this.#round = remade;
+      this.#broken = false;
     }
-    const round = new Round<T>(what, this.#finish);
+    const round = new Task<T>(what, this.#finish);
     // A round that reaches nobody, or waits its turn, leaves MPI's request idle and keeps it for the next. A library's
     // tests may take a started request for PROC_NULL to be inactive, and never report it.
     round.slot = this.#round.slot;
+    round.reported = this.#reported;
     if (what.family !== 'collective' && what.peer === PROC_NULL) round.completed(0, FROM_NOBODY);
     else if (backlog.length === 0 || !backlog.takes(round, false)) mpi.start(round, this.#round);
     this.#round = round;
@@ -126,7 +120,7 @@ export class PersistentRequest<T> extends Request<T> implements Disposable {
   /** Starts a round. The options default to those given when the request was made. */
   start(options?: Nonblocking): this {
     if (!(#round in Object(this))) throw wrongType('start', 'this', 'a persistent request', this);
-    this.#start('start', this.#ownersOf('start', checkedOptions('start', options, REQUEST)));
+    this.#start('start', this.#ownersOf('start', options === undefined ? options : checkedOptions('start', options, REQUEST)));
     return this;
   }
 
@@ -134,7 +128,7 @@ export class PersistentRequest<T> extends Request<T> implements Disposable {
   free(): void {
     const round = this.#round;
     release('persistent request', this.#state, () => {
-      if (round.active) round.after = () => mpi.freeRequest(round);
+      if (round.active) round.reported = () => mpi.freeRequest(round);
       else mpi.freeRequest(round);
       round.cancel();
     });
@@ -148,6 +142,6 @@ export class PersistentRequest<T> extends Request<T> implements Disposable {
 
 /** Starts each persistent request, in order. If any of them cannot start, none does. */
 export function startAll(requests: readonly PersistentRequest<unknown>[], options?: Nonblocking): void {
-  const { scope, signal } = checkedOptions('startAll', options, REQUEST);
-  startEach(listed('startAll', 'requests', requests), { scope, signal });
+  const given = options === undefined ? options : checkedOptions('startAll', options, REQUEST);
+  startEach(listed('startAll', 'requests', requests), given);
 }

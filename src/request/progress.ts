@@ -12,6 +12,7 @@ const SPIN = 0.03;
 /** The longest that the loop keeps timers and I/O waiting. */
 const SLICE = 0.4;
 const POLLS_PER_STEP = 12;
+const POLLS_PER_LOOK = 6;
 const SENDS_PER_LOOK = 16;
 /** Among many requests, most polls test only this many of the oldest and of the newest. */
 const WINDOW = 32;
@@ -25,6 +26,7 @@ let scheduled = false;
 let timer: NodeJS.Timeout | undefined;
 let turnStarted = 0;
 let fresh = false;
+let quick = true;
 let sends = 0;
 const resolved = Promise.resolve();
 
@@ -108,7 +110,11 @@ function pollAwhile(started: number): boolean {
     if (currentPhase() !== 'running') throw finalizedError('await');
     for (let i = 0; i < POLLS_PER_STEP; i++) {
       if (poll()) return true;
-      if (hasPolledEnough(performance.now() - started, bothEnds)) break;
+      // Reading the clock takes as long as a poll, so it is mostly left out while polls have been quick.
+      if (quick && i % POLLS_PER_LOOK !== POLLS_PER_LOOK - 1) continue;
+      const elapsed = performance.now() - started;
+      quick = elapsed < SPIN;
+      if (hasPolledEnough(elapsed, bothEnds)) break;
     }
     return false;
   } catch (error) {

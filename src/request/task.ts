@@ -44,6 +44,9 @@ export class Task<T = unknown> implements Pending {
   /** The size of the transfer, where the description does not tell. The progress loop waits longer for a large one. */
   expectedBytes = 0;
 
+  /** Runs when MPI has finished with it, which can be later than its result. */
+  reported: ((code: number) => void) | undefined = undefined;
+
   readonly #finish: Finish<T> | undefined;
   #listener: (() => void) | undefined = undefined;
   #listeners: (() => void)[] | undefined = undefined;
@@ -54,7 +57,11 @@ export class Task<T = unknown> implements Pending {
   }
 
   completed(code: number, arrival: Arrival): void {
-    if (this.done) return;
+    if (!this.done) this.#conclude(code, arrival);
+    this.reported?.(code);
+  }
+
+  #conclude(code: number, arrival: Arrival): void {
     if (code === CANCELLED) return this.abandon();
     if (code !== 0) return this.reject(failure(code, this.what, arrival));
     try {

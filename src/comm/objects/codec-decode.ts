@@ -38,10 +38,13 @@ function expectEnd(input: Reader): void {
   if (input.at !== input.end) throw new Undecodable(`${input.end - input.at} bytes are left over`);
 }
 
+const REMEMBERED_KEYS = 32;
+
 class Decoder {
   private readonly input: Reader;
   private readonly buffers: IncomingBuffers | undefined;
   private objects: object[] | undefined = undefined;
+  private keys: { key: string; start: number; length: number }[] | undefined = undefined;
 
   constructor(input: Reader, buffers: IncomingBuffers | undefined) {
     this.input = input;
@@ -135,9 +138,21 @@ class Decoder {
     throw new Undecodable(`it holds tag ${tag} where a string belongs`);
   }
 
+  /** The objects of a message mostly have one shape, so this first tries the key that was last in the same place. */
+  private key(place: number): string {
+    const { input } = this;
+    const last = this.keys?.[place];
+    if (last !== undefined && input.repeats(last.start, last.length)) return last.key;
+    const start = input.at;
+    const key = input.bytes[start] === Tag.latin1 ? (input.byte(), input.name()) : this.string();
+    if (this.objects!.length > 2 && place < REMEMBERED_KEYS)
+      (this.keys ??= [])[place] = { key, start, length: input.at - start };
+    return key;
+  }
+
   private properties(object: object): object {
-    for (let left = this.input.size(); left > 0; left--) {
-      const key = this.string();
+    for (let i = 0, count = this.input.size(); i < count; i++) {
+      const key = this.key(i);
       const value = this.value();
       if (key !== '__proto__') (object as Record<string, unknown>)[key] = value;
       else Object.defineProperty(object, key, { value, writable: true, enumerable: true, configurable: true });

@@ -1,7 +1,9 @@
 import { Undecodable } from './codec-format.ts';
 
-const LONGEST_REMEMBERED = 24;
-/** Short strings seen lately, by hash. Property names recur, and V8 need not look a remembered one up again. */
+/** Up to this length a loop beats the call into Node's native string code. */
+const SHORT_STRING = 24;
+const CODES = Array.from({ length: SHORT_STRING + 1 }, (_, length) => Array.from({ length }, () => 0));
+/** Names seen lately, by hash. They recur, and V8 need not look a remembered one up again. */
 const remembered = new Array<string>(1024).fill('');
 
 /** Reads what a Writer wrote, from `at` up to `end`, and never beyond. */
@@ -49,9 +51,32 @@ export class Reader {
 
   latin1(): string {
     const count = this.size();
+    return this.text(this.take(count), count);
+  }
+
+  private text(start: number, count: number): string {
+    const { bytes } = this;
+    if (count > SHORT_STRING) return bytes.subarray(start, start + count).toString('latin1');
+    const codes = CODES[count];
+    for (let i = 0; i < count; i++) codes[i] = bytes[start + i];
+    return String.fromCharCode(...codes);
+  }
+
+  /** Steps over `count` bytes if they are the same as those from `earlier`, and tells whether they were. */
+  repeats(earlier: number, count: number): boolean {
+    const { bytes, at } = this;
+    if (count > this.end - at) return false;
+    for (let i = 0; i < count; i++) if (bytes[at + i] !== bytes[earlier + i]) return false;
+    this.at = at + count;
+    return true;
+  }
+
+  /** As `latin1`, for the name of a property. */
+  name(): string {
+    const count = this.size();
     const start = this.take(count);
     const { bytes } = this;
-    if (count > LONGEST_REMEMBERED) return bytes.subarray(start, start + count).toString('latin1');
+    if (count > SHORT_STRING) return this.text(start, count);
 
     let hash = count;
     for (let i = 0; i < count; i++) hash = (Math.imul(hash, 31) + bytes[start + i]) | 0;
@@ -62,7 +87,7 @@ export class Reader {
       while (same < count && known.charCodeAt(same) === bytes[start + same]) same++;
       if (same === count) return known;
     }
-    return (remembered[slot] = bytes.toString('latin1', start, start + count));
+    return (remembered[slot] = this.text(start, count));
   }
 
   utf16(): string {

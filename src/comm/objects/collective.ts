@@ -1,13 +1,14 @@
 // Collectives on objects. Each exchanges lengths, makes room, agrees that all is well, and then moves the bytes.
 import { INT_MAX, list, withLength } from '../../data/arguments.ts';
 import { partition, type Partition } from '../../data/partition.ts';
+import { prefixOf } from '../../data/region.ts';
 import type { CommInfo } from '../../native/descriptions.ts';
 import { rangeError } from '../../native/errors.ts';
-import { PROC_NULL, ROOT } from '../../native/layout.ts';
+import { ALLGATHER, PROC_NULL, ROOT } from '../../native/layout.ts';
 import { alltoall, alltoallv, neighborAlltoall, neighborAlltoallv } from '../collective/alltoall.ts';
 import { bcast } from '../collective/bcast.ts';
-import { allgather, allgatherv, gather, gatherv, neighborAllgather, neighborAllgatherv } from '../collective/gather.ts';
-import { run } from '../collective/plan.ts';
+import { allgatherv, gather, gatherv, neighborAllgather, neighborAllgatherv } from '../collective/gather.ts';
+import { type Plan, run } from '../collective/plan.ts';
 import { scatter, scatterv } from '../collective/scatter.ts';
 import { rootOf } from '../envelope.ts';
 import type { Neighbors } from '../topology/neighbors.ts';
@@ -21,6 +22,8 @@ const WORD = 8;
 const wordsIn = (bytes: number): number => Math.ceil(bytes / WORD);
 /** A broadcast starts with this many bytes: a length, and a value or the text of a failure if that fits. */
 const FIRST_BYTES = 1024;
+/** An allgather starts with this many from each rank. */
+const HEAD_BYTES = 128;
 const FAILED = -1;
 
 /** Encoded values, each starting on a word. */
@@ -70,6 +73,50 @@ class Bundle {
   }
 }
 
+/** From each rank, the length of its value, and the value itself if that fits. The last head is this rank's own. */
+class Heads {
+  readonly scratch: Scratch;
+  private readonly size: number;
+  private readonly count: number;
+
+  constructor(size: number, count: number) {
+    this.size = size;
+    this.count = count;
+    this.scratch = Scratch.borrow(size * (count + 1));
+  }
+
+  exchange(plan: Plan, length: number, value: Scratch): void {
+    const { scratch, size, count } = this;
+    const { numbers, region } = scratch;
+    const own = size * count;
+    const sent = length > 0 && length <= size - WORD ? value.length : 0;
+    numbers.setFloat64(own, length, true);
+    // What the memory held before is nobody else's business.
+    for (let i = 0; i < size - WORD; i += 4) numbers.setInt32(own + WORD + i, i < sent ? value.numbers.getInt32(i) : 0);
+    const { array, type } = region;
+    plan.kind = ALLGATHER;
+    plan.send = { array, type, count: size, offset: own, own: region.own };
+    plan.recv = prefixOf(region, plan.limit(own));
+    plan.sendCount = plan.recvCount = size;
+    run(plan);
+  }
+
+  lengths(): number[] {
+    const lengths = [];
+    for (let i = 0; i < this.count; i++) lengths.push(this.scratch.numbers.getFloat64(i * this.size, true));
+    return lengths;
+  }
+
+  values(call: string, codec: Codec | undefined, lengths: readonly number[]): unknown[] {
+    const values = lengths.map((length, source) => {
+      const start = source * this.size + WORD;
+      return read(call, codec, this.scratch.reader, start, start + length, { source });
+    });
+    this.scratch.release();
+    return values;
+  }
+}
+
 function limited(call: string, bytes: number): number {
   if (bytes <= WORD * INT_MAX) return bytes;
   throw rangeError(call, `the values take ${bytes} bytes on one rank, but the limit is ${WORD * INT_MAX}`);
@@ -99,10 +146,9 @@ export class ObjectCollective extends Participant {
   }
 
   private packOne(value: unknown, contributes = true): Bundle {
-    return this.pack(
-      () => 'value',
-      () => (contributes ? [value] : []),
-    );
+    const bundle = new Bundle(this.call);
+    if (contributes) this.attempt(() => bundle.add(this.call, 'value', this.codec, value));
+    return bundle;
   }
 
   private packEach(values: unknown, count = this.comm.peers, each = 'rank'): Bundle {
@@ -199,11 +245,24 @@ export class ObjectCollective extends Participant {
     return this.distribute(this.isRoot(root) ? this.packEach(values) : new Bundle(this.call), root);
   }
 
+  /** Small values travel with their lengths, and then need one MPI call and no agreement. */
   allgather(value: unknown): Iterable<unknown> {
+    const { call, codec, comm } = this;
     const outgoing = this.packOne(value);
-    const lengths = run<Float64Array>(allgather(this.plan(), outgoing.announce(1), undefined));
-    return this.transfer(outgoing, lengths, (incoming) =>
-      run(allgatherv(this.plan(), outgoing.words, { into: incoming.pieces })),
+    const length = this.failure ? FAILED : outgoing.lengths[0];
+    // On an intercommunicator a rank hears nothing of its own group, which must take the same steps.
+    const heads = new Heads(comm.inter ? WORD : HEAD_BYTES, comm.peers);
+    heads.exchange(this.plan(), length, outgoing.scratch);
+    const lengths = heads.lengths();
+    if (!comm.inter && lengths.every((length) => length >= 0 && length <= HEAD_BYTES - WORD)) {
+      outgoing.scratch.release();
+      return heads.values(call, codec, lengths);
+    }
+    heads.scratch.release();
+    return this.transfer(
+      outgoing,
+      lengths.map((length) => Math.max(length, 0)),
+      (incoming) => run(allgatherv(this.plan(), outgoing.words, { into: incoming.pieces })),
     );
   }
 

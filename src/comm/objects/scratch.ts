@@ -1,4 +1,4 @@
-import { BYTE } from '../../data/predefined.ts';
+import { BYTE, UINT8 } from '../../data/predefined.ts';
 import type { Region } from '../../native/descriptions.ts';
 import { LARGE_BLOCK, releaseBlock } from './codec-memory.ts';
 import { Reader } from './codec-reader.ts';
@@ -36,6 +36,6 @@ export class Scratch extends Writer {
 
   /** What it holds, for MPI. */
   get region(): Region {
-    return { array: this.bytes, type: BYTE, count: this.length, offset: 0 };
+    return { array: this.bytes, type: BYTE, count: this.length, offset: 0, own: UINT8 };
   }
 }
