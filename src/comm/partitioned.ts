@@ -1,4 +1,5 @@
 // Partitioned point-to-point communication. MPI-4.0 §4.
+import { inWorker } from '../library/thread.ts';
 import { integer, integers } from '../data/arguments.ts';
 import { checkedOptions } from '../data/options.ts';
 import { printAs } from '../data/printing.ts';
@@ -132,7 +133,7 @@ function describePartitioned(
   options: Tagged | undefined,
 ): Transfer {
   if (!library.features.partitioned) throw unsupported(call, 'partitioned communication, which needs MPI-4');
-  if (!process.getBuiltinModule('node:worker_threads').isMainThread) {
+  if (inWorker) {
     throw stateError(
       call,
       'a Worker cannot make a partitioned request; let it fill a SharedArrayBuffer for the main thread',

@@ -17,7 +17,9 @@ export const LIST_LIMIT = 2 ** 27;
 function lengthOfList(call: string, name: string, value: unknown): number {
   if (!Array.isArray(value) && kindOf(value) === undefined) throw wrongType(call, name, 'an array', value);
   const { length } = value as ArrayLike<unknown>;
-  return Number.isInteger(length) && length >= 0 && length <= LIST_LIMIT ? length : integer(call, `${name}.length`, length, 0, LIST_LIMIT);
+  return Number.isInteger(length) && length >= 0 && length <= LIST_LIMIT
+    ? length
+    : integer(call, `${name}.length`, length, 0, LIST_LIMIT);
 }
 
 /** Copies a list, so that later changes to it, and its getters, have no effect. */

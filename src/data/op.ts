@@ -151,7 +151,12 @@ export function reductionOf(call: string, op: unknown, type: TypeInfo, failed?: 
   return named !== undefined && allows(type, named) ? named : closureOf(call, op, type, failed);
 }
 
-function closureOf(call: string, op: unknown, type: TypeInfo, failed: (error: unknown) => void = endJob(call)): Reduction {
+function closureOf(
+  call: string,
+  op: unknown,
+  type: TypeInfo,
+  failed: (error: unknown) => void = endJob(call),
+): Reduction {
   if (predefined.has(op)) throw notAllowed(call, op as string, type);
   const state = opStateOf(op);
   if (state === undefined) {

@@ -2,6 +2,7 @@ import { oneOf } from '../data/arguments.ts';
 import { checkedOptions, optionFamily } from '../data/options.ts';
 import { DATATYPE_NAMES, OPERATIONS } from '../data/predefined.ts';
 import { printAs } from '../data/printing.ts';
+import { inWorker as worker } from '../library/thread.ts';
 import { addon } from '../native/addon.ts';
 import { stateError } from '../native/errors.ts';
 import { currentPhase, enter, finalizedError } from '../native/gate.ts';
@@ -16,7 +17,6 @@ import { answerWorkers, superviseWorkerExit } from './worker-exit.ts';
 
 const INIT = optionFamily()({ threads: ['threadLevel', 'threading', 'required', 'level'] });
 
-const worker = !process.getBuiltinModule('node:worker_threads').isMainThread;
 let universe: Universe | undefined;
 
 if (!worker) superviseLaunch();

@@ -34,7 +34,7 @@ export const RECORD_FORMAT = 1;
 // A bundle in CommonJS form has no import.meta.
 if (!import.meta.url) throw bundled();
 
-/** The package's folder: this code runs from dist/, or from src/native/ in unit tests. */
+/** The package's folder: this code runs from dist/, or from src/library/ in unit tests. */
 export const packageRoot = join(fileURLToPath(import.meta.url), import.meta.url.endsWith('.ts') ? '../../..' : '../..');
 
 /** Where the builds are kept. */

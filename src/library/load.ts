@@ -1,13 +1,13 @@
 // Loads the addon that fits this process, and starts MPI in it safely.
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { basename } from 'node:path';
-import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
+import { basename, join } from 'node:path';
 import { joinLibrary, type Prepared, prepareLibrary } from '../faults/prepare.ts';
 import type { Addon } from '../native/addon.ts';
 import { type Build, chooseBuild, hasBuild, notBuilt, rebuildCommand } from './builds.ts';
 import { claimRank, dropConnection, inheritedFromRank, outsideSlurmStep } from './connection.ts';
 import { checkAfterInit, checkBeforeInit, detectLaunch, libraryName } from './launcher.ts';
-import { loadPrebuilt } from './prebuilt.ts';
+import { loadPrebuilt, PLATFORM_FOLDER } from './prebuilt.ts';
 import { SetupError } from './setup-error.ts';
 
 // On import, so that a missing build shows at once, and a child started before init() cannot pose as this rank.
@@ -18,24 +18,31 @@ const launched = detectLaunch(process.env) !== undefined;
 if (launched || inheritedFromRank(process.env)) process.on('SIGUSR1', () => {});
 if (launched) claimRank(process.env);
 
-// A process must hold one MPI library. Workers inherit the choice, which their own environment could not repeat.
+const ADDON_KEY = 'tsmpi.addon';
+let chosen: Build | undefined;
+
 function processBuild(): Build {
-  const build = (getEnvironmentData('tsmpi.build') as Build | undefined) ?? chooseBuild(process.env);
-  setEnvironmentData('tsmpi.build', build);
-  return build;
+  return (chosen ??= chooseBuild(process.env));
 }
 
-/** Whether some thread has loaded an addon. A Worker inherits that fact, unless it started first. */
-export function isAddonLoaded(): boolean {
-  if (getEnvironmentData('tsmpi.build') !== undefined) return true;
+// A process must hold one MPI library. A Worker inherits the file's name, unless it started first.
+function loadedAddon(): string | undefined {
+  const inherited = process.getBuiltinModule('node:worker_threads').getEnvironmentData(ADDON_KEY) as string | undefined;
+  if (inherited !== undefined) return inherited;
   const { sharedObjects } = process.report.getReport() as { sharedObjects: string[] };
-  return sharedObjects.some((path) => path.endsWith('/tsmpi.node'));
+  return sharedObjects.find((path) => path.endsWith('/tsmpi.node'));
+}
+
+/** For a Worker: loads the addon that the main thread has, if it has one. */
+export function joinAddon(): Prepared | undefined {
+  const file = loadedAddon();
+  return file === undefined ? undefined : joinLibrary(createRequire(import.meta.url)(file));
 }
 
 /** Chooses a build and loads its addon. It never builds one, so ranks cannot race to. */
-export function loadAddon(worker: boolean, threaded: boolean): Prepared {
+export function loadAddon(threaded: boolean): Prepared {
   const build = processBuild();
-  return worker ? joinLibrary(open(build)) : prepareLibrary(build.family, threaded, () => alone(open(build)));
+  return prepareLibrary(build.family, threaded, () => alone(open(build, threaded)));
 }
 
 /** Refuses a process in which other code has started another MPI. */
@@ -54,14 +61,24 @@ function alone(addon: Addon): Addon {
   );
 }
 
-function open(build: Build): Addon {
+function requireAddon({ directory, library }: Build, threaded: boolean): Addon {
+  const require = createRequire(import.meta.url);
+  // node-gyp-build takes milliseconds to find the same file, so it is asked only about other layouts.
+  const usual = join(directory, library ? PLATFORM_FOLDER : 'build/Release', 'tsmpi.node');
+  const file: string = existsSync(usual) ? usual : require('node-gyp-build').resolve(directory);
+  const addon = require(file);
+  if (threaded) process.getBuiltinModule('node:worker_threads').setEnvironmentData(ADDON_KEY, file);
+  return addon;
+}
+
+function open(build: Build, threaded: boolean): Addon {
   const { env } = process;
   // Without its runtime, AddressSanitizer would end the process from inside the loader.
   if (build.preload && !env.LD_PRELOAD?.includes('asan')) {
     const cure = `Set LD_PRELOAD=${build.preload} and ASAN_OPTIONS=detect_leaks=0.`;
     throw new SetupError('ERR_TSMPI_LOAD_FAILED', `The build "${build.name}" needs its sanitizer's runtime. ${cure}`);
   }
-  const load = (): Addon => createRequire(import.meta.url)('node-gyp-build')(build.directory);
+  const load = (): Addon => requireAddon(build, threaded);
   if (build.library) return loadPrebuilt(build.library, load);
   try {
     return load();

@@ -2,7 +2,14 @@
 import { addon } from './addon.ts';
 import { isDetached, lengthOf } from './arrays.ts';
 import { callCollective } from './collective.ts';
-import { type Arrival, type Description, type OtherCall, type Region, regionsOf, type Transfer } from './descriptions.ts';
+import {
+  type Arrival,
+  type Description,
+  type OtherCall,
+  type Region,
+  regionsOf,
+  type Transfer,
+} from './descriptions.ts';
 import { freedError } from './errors.ts';
 import { checkFrame, frame, unboxed } from './frame.ts';
 import * as L from './layout.ts';

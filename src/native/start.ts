@@ -7,7 +7,7 @@ import { stateError } from './errors.ts';
 import { frame } from './frame.ts';
 import { setPhase } from './gate.ts';
 import { WORLD_HANDLE } from './layout.ts';
-import { isAddonLoaded, loadAddon, startMpi } from '../library/load.ts';
+import { joinAddon, loadAddon, startMpi } from '../library/load.ts';
 import { local } from './mpi.ts';
 
 export const THREAD_LEVELS = ['single', 'funneled', 'serialized', 'multiple'] as const;
@@ -15,11 +15,10 @@ export const THREAD_LEVELS = ['single', 'funneled', 'serialized', 'multiple'] as
 /** Which threads may call MPI. Workers need 'multiple'. MPI-3.1 §12.4.3. */
 export type ThreadLevel = (typeof THREAD_LEVELS)[number];
 
-function requireMultiple(provided: ThreadLevel | undefined): void {
-  if (provided === 'multiple') return;
+function notMultiple(provided: ThreadLevel | undefined): Error {
   const found = provided === undefined ? 'has not started MPI' : `started MPI at level '${provided}'`;
   const problem = `a Worker can call MPI only at thread level 'multiple', but the main thread ${found}`;
-  throw stateError('init', `${problem}; call init({ threads: 'multiple' }) there first`, 'ERR_MPI_THREAD_LEVEL');
+  return stateError('init', `${problem}; call init({ threads: 'multiple' }) there first`, 'ERR_MPI_THREAD_LEVEL');
 }
 
 // By its symbols, as a library may have more than the version of the standard that it states.
@@ -41,15 +40,16 @@ export function startThread(
   operations: readonly string[],
 ): ThreadLevel {
   // A Worker has only a copy of the environment, so it would load MPI without the safe settings.
-  if (worker && !isAddonLoaded()) requireMultiple(undefined);
-  const prepared = loadAddon(worker, level === 'multiple');
+  const prepared = worker ? joinAddon() : loadAddon(level === 'multiple');
+  if (prepared === undefined) throw notMultiple(undefined);
   bindAddon(prepared.addon);
   if (!addon.setFrame(frame)) {
     const cause = 'a loader or a bundler made two, as when one file is imported and another required';
     throw stateError('init', `another copy of tsmpi already uses MPI in this thread: ${cause}`, 'ERR_MPI_SECOND_COPY');
   }
-  if (worker) requireMultiple(THREAD_LEVELS[addon.providedThreadLevel()]);
-  else startMpi(() => local('init', () => addon.init(THREAD_LEVELS.indexOf(level))));
+  if (!worker) startMpi(() => local('init', () => addon.init(THREAD_LEVELS.indexOf(level))));
+  const provided = THREAD_LEVELS[addon.providedThreadLevel()];
+  if (worker && provided !== 'multiple') throw notMultiple(provided);
   local('init', () => addon.attachThread(worker, datatypes, operations));
   Object.assign(
     library,
@@ -63,5 +63,5 @@ export function startThread(
   [job.rank, job.size] = local('init', () => addon.commDescribe(WORLD_HANDLE));
   job.connected = job.size > 1;
   setPhase('running');
-  return THREAD_LEVELS[addon.providedThreadLevel()];
+  return provided;
 }

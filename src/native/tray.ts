@@ -1,6 +1,15 @@
 // A small array crosses in the frame, as a copy. V8 keeps a new one on its own heap, and takes over a microsecond to move
 // it out when asked for its address. A copy needs no address and no pin.
-import { ARRAY_CLASSES, type ArrayConstructor, bufferOf, byteOffsetOf, kindOf, lengthOf, setArray, type TypedArray } from './arrays.ts';
+import {
+  ARRAY_CLASSES,
+  type ArrayConstructor,
+  bufferOf,
+  byteOffsetOf,
+  kindOf,
+  lengthOf,
+  setArray,
+  type TypedArray,
+} from './arrays.ts';
 import type { Region } from './descriptions.ts';
 import { frame, wide } from './frame.ts';
 import * as L from './layout.ts';

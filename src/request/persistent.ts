@@ -120,7 +120,10 @@ export class PersistentRequest<T> extends Request<T> implements Disposable {
   /** Starts a round. The options default to those given when the request was made. */
   start(options?: Nonblocking): this {
     if (!(#round in Object(this))) throw wrongType('start', 'this', 'a persistent request', this);
-    this.#start('start', this.#ownersOf('start', options === undefined ? options : checkedOptions('start', options, REQUEST)));
+    this.#start(
+      'start',
+      this.#ownersOf('start', options === undefined ? options : checkedOptions('start', options, REQUEST)),
+    );
     return this;
   }
 

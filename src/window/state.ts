@@ -1,4 +1,5 @@
 // What is known of a window.
+import { inWorker } from '../library/thread.ts';
 import { integer } from '../data/arguments.ts';
 import type { ArrayConstructor, TypedArray } from '../native/arrays.ts';
 import type { CommInfo, OtherCall } from '../native/descriptions.ts';
@@ -125,7 +126,7 @@ export function epochError(call: string, problem: string): Error {
 
 /** @internal Refuses to give MPI a Worker's memory for longer than a call. */
 export function refuseInWorker(call: string): void {
-  if (process.getBuiltinModule('node:worker_threads').isMainThread) return;
+  if (!inWorker) return;
   const problem = 'a Worker can be ended while other ranks still reach its arrays; use Window.allocate() there';
   throw stateError(call, problem, 'ERR_MPI_IN_WORKER');
 }
