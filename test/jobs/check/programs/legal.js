@@ -28,7 +28,7 @@ assert.throws(() => world.recv(new Int32Array(2), peer), { code: 'MPI_ERR_TRUNCA
 sending.wait();
 const row = Float64Array.of(rank, 1, 2);
 assert.throws(() => world.sendrecv(row.subarray(0, 2), peer, row.subarray(1), peer), { code: 'ERR_MPI_OVERLAP' });
-assert.throws(() => world.isend(new Int32Array(new ArrayBuffer(4, { maxByteLength: 8 })), peer), TypeError);
+assert.throws(() => world.isend(new Int32Array(new ArrayBuffer(80, { maxByteLength: 96 })), peer), TypeError);
 const grid = Float64Array.from({ length: 16 }, (_, i) => 100 * rank + i);
 world.sendrecvReplace(view(grid, column, { offset: 1 }), peer, peer);
 assert.deepEqual([grid[0], grid[1], grid[13]], [100 * rank, 100 * peer + 1, 100 * peer + 13]);
