@@ -18,6 +18,7 @@ const entries = {
   npy: 'src/file/npy/chunk.ts',
   check: 'src/diagnose/check/index.ts',
   trace: 'src/diagnose/trace/index.ts',
+  watchdog: 'src/diagnose/watchdog/index.ts',
 };
 
 // Emptying dist/ instead would remove the declarations too.

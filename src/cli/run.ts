@@ -27,6 +27,7 @@ Options:
   -n, --ranks <n>    How many ranks to start (default: the hosts' slots, or the scheduler's allocation)
 ${JOB_HELP}
   --trace <file>     Write a trace for Perfetto and "tsmpi report" (sets TSMPI_TRACE on every rank)
+  --watchdog <s>     Have a rank say so when it has waited that many seconds in one call (sets TSMPI_WATCHDOG)
   --label            Put the rank before each line of output
   --inspect-rank <n> Make that rank wait for a debugger, on its host's loopback
   -h, --help         Show this help
@@ -38,6 +39,7 @@ ${JOB_VARIABLES}
 const OPTIONS = {
   ...JOB_OPTIONS,
   trace: { type: 'string' },
+  watchdog: { type: 'string' },
   label: { type: 'boolean' },
   'inspect-rank': { type: 'string' },
 } as const;
@@ -58,6 +60,11 @@ function readRank(text: string): number {
 }
 
 /** Waits for the job and passes signals on to it. A job that was told to end counts as failed. */
+function readSeconds(text: string): string {
+  if (Number(text) > 0 && Number.isFinite(Number(text))) return text;
+  throw invalid('--watchdog', text, 'a number of seconds, such as 60');
+}
+
 async function attend(job: RunningJob): Promise<number> {
   let interruption: NodeJS.Signals | undefined;
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
@@ -90,6 +97,7 @@ async function start(args: string[]): Promise<number> {
       ...(!process.stdout.isTTY && withoutColor(process.env)),
       ...(options.check && { TSMPI_CHECK: '1' }),
       ...(options.trace && { TSMPI_TRACE: resolve(options.trace) }),
+      ...(options.watchdog !== undefined && { TSMPI_WATCHDOG: readSeconds(options.watchdog) }),
     },
     launcherFlags: options.launcherFlags,
     input: 'inherit' as const,

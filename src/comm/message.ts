@@ -21,7 +21,7 @@ import { RECEIVE_MATCHED } from '../native/layout.ts';
 import { mpi } from '../native/mpi.ts';
 import type { Match } from '../native/transfer.ts';
 import type { TypeInfo } from '../native/typemap.ts';
-import { blockOn, polling, runBackground, startBriefly } from '../request/blocking.ts';
+import { blockOn, polled, polling, runBackground, startBriefly } from '../request/blocking.ts';
 import { REQUEST } from '../request/options.ts';
 import type { Request } from '../request/request.ts';
 import { driveRequest, type Nonblocking, ownersOf, startRequest } from '../request/start.ts';
@@ -177,9 +177,13 @@ export function probeOnce(what: Probe): Match | undefined {
 
 /** @internal Blocks until there is a message. */
 export function probeUntilFound(what: Probe): Match {
-  let match = polling.receives ? undefined : mpi.probe(what, true);
-  while (match === undefined) match = probeOnce(what);
-  return match;
+  return (polling.receives ? undefined : mpi.probe(what, true)) ?? pollFor(what);
+}
+
+function pollFor(what: Probe): Match {
+  let match: Match | undefined;
+  polled.until(what, () => (match = probeOnce(what)) !== undefined);
+  return match!;
 }
 
 /** @internal */

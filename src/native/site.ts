@@ -1,7 +1,7 @@
 // Finds the line of the program that made the present call.
 
 /** Each frame costs time, and the first depth mostly reaches the program. */
-const DEPTHS = [10, 50];
+const DEPTHS = [14, 60];
 const OWN_URL = import.meta.url.slice(0, import.meta.url.lastIndexOf('/') + 1);
 
 const located = new Map<string, string>();
@@ -17,7 +17,7 @@ function framesTo(depth: number): NodeJS.CallSite[] {
   Error.prepareStackTrace = (_, frames) => frames;
   Error.stackTraceLimit = depth;
   try {
-    Error.captureStackTrace(holder, exactSite);
+    Error.captureStackTrace(holder, stackToProgram);
     return holder.stack;
   } finally {
     Error.prepareStackTrace = prepareStackTrace;
@@ -25,10 +25,14 @@ function framesTo(depth: number): NodeJS.CallSite[] {
   }
 }
 
+function isOwn(frame: NodeJS.CallSite): boolean {
+  const file = frame.getFileName() ?? '';
+  return file.startsWith(OWN_URL) || file.startsWith((ownPath ??= pathOf(OWN_URL)));
+}
+
 function isProgram(frame: NodeJS.CallSite): boolean {
   const file = frame.getFileName();
-  ownPath ??= pathOf(OWN_URL);
-  return Boolean(file) && !file!.startsWith(OWN_URL) && !file!.startsWith(ownPath) && !file!.startsWith('node:');
+  return Boolean(file) && !isOwn(frame) && !file!.startsWith('node:');
 }
 
 function locate(file: string, line: number, column: number): string {
@@ -40,19 +44,24 @@ function locate(file: string, line: number, column: number): string {
   return `at ${pathOf(file)}:${line}:${column}`;
 }
 
-/** Where the program is now, like "at /home/app.ts:12:7". Empty where none of its code is running. */
-export function exactSite(): string {
-  if (Object.isFrozen(Error)) return '';
-  for (const depth of DEPTHS) {
+/** Where the program is now, as `exactSite` gives it, and tsmpi's own frames inside that call, from the innermost. */
+export function stackToProgram(): { site: string; own: NodeJS.CallSite[] } {
+  for (const depth of Object.isFrozen(Error) ? [] : DEPTHS) {
     const frames = framesTo(depth);
-    const frame = frames.find(isProgram);
-    if (frame !== undefined) {
+    const at = frames.findIndex(isProgram);
+    if (at >= 0) {
+      const frame = frames[at];
       const place = [frame.getFileName()!, frame.getLineNumber() ?? 1, frame.getColumnNumber() ?? 1] as const;
       const key = place.join(':');
       if (!located.has(key)) located.set(key, locate(...place));
-      return located.get(key)!;
+      return { site: located.get(key)!, own: frames.slice(0, at).filter(isOwn) };
     }
     if (frames.length < depth) break;
   }
-  return '';
+  return { site: '', own: [] };
+}
+
+/** Where the program is now, like "at /home/app.ts:12:7". Empty where none of its code is running. */
+export function exactSite(): string {
+  return stackToProgram().site;
 }

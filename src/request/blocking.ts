@@ -1,5 +1,5 @@
 // Advances tasks on this thread, with or without blocking it.
-import type { Transfer } from '../native/descriptions.ts';
+import type { Probe, Transfer } from '../native/descriptions.ts';
 import { BRIEF, TEST_SOME, WAIT_ALL, WAIT_SOME } from '../native/layout.ts';
 import { mpi } from '../native/mpi.ts';
 import { type Finish, Task } from './task.ts';
@@ -93,6 +93,10 @@ function drive(open: readonly Task[]): boolean {
 export const polled = {
   wait(_kind: number, open: readonly Task[]): void {
     while (!advance(open));
+  },
+  /** Polls for the message that a blocking call needs, until `attempt` gives true. */
+  until(_what: Probe, attempt: () => boolean): void {
+    while (!attempt());
   },
 };
 

@@ -3,7 +3,7 @@ import type { CommInfo, Probe, Transfer } from '../../native/descriptions.ts';
 import { wrongType } from '../../native/errors.ts';
 import { NO_HANDLE, PROC_NULL, RECEIVE_MATCHED, SEND_STANDARD } from '../../native/layout.ts';
 import type { Match } from '../../native/transfer.ts';
-import { blockOn, runBackground, startBriefly } from '../../request/blocking.ts';
+import { blockOn, polled, runBackground, startBriefly } from '../../request/blocking.ts';
 import type { Request } from '../../request/request.ts';
 import { driveRequest, type Nonblocking, startRequest } from '../../request/start.ts';
 import type { Task } from '../../request/task.ts';
@@ -81,9 +81,13 @@ function awaitMatch(what: Probe): Match {
   if (inbox === undefined) return probeUntilFound(what);
   let outcome = undefined as { match?: Match; error?: unknown } | undefined;
   inbox.add({ what, matched: (match) => (outcome = { match }), failed: (error) => (outcome = { error }) });
-  while (outcome === undefined) runBackground();
-  if (outcome.match === undefined) throw outcome.error;
-  return outcome.match;
+  polled.until(what, () => {
+    runBackground();
+    return outcome !== undefined;
+  });
+  const { match, error } = outcome!;
+  if (match === undefined) throw error;
+  return match;
 }
 
 /** @internal `sent` is the other half of an exchange, which ends before a bad message can throw. */
