@@ -59,12 +59,12 @@ function readRank(text: string): number {
   return Number(text);
 }
 
-/** Waits for the job and passes signals on to it. A job that was told to end counts as failed. */
 function readSeconds(text: string): string {
   if (Number(text) > 0 && Number.isFinite(Number(text))) return text;
   throw invalid('--watchdog', text, 'a number of seconds, such as 60');
 }
 
+/** Waits for the job and passes signals on to it. A job that was told to end counts as failed. */
 async function attend(job: RunningJob): Promise<number> {
   let interruption: NodeJS.Signals | undefined;
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {

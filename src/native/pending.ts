@@ -27,8 +27,6 @@ export interface Pending {
   completed(code: number, arrival: Arrival): void;
 }
 
-export const { BRIEF } = L;
-
 const bySlot: (Pending | undefined)[] = [];
 export const requests = { active: 0 };
 

@@ -81,6 +81,20 @@ export interface Access extends OtherCall {
   readonly op: number;
 }
 
+/** A call that opens, closes or flushes an epoch, or frees the window. Without a `peer`, it concerns every rank. */
+export interface Synchronization extends OtherCall {
+  /** The window's handle. */
+  readonly window: number;
+  // prettier-ignore
+  readonly step:
+    | 'fence' | 'lock' | 'unlock' | 'flush' | 'flushLocal' | 'sync' | 'post' | 'start' | 'complete' | 'wait' | 'test'
+    | 'free';
+  /** One bit for each of EPOCH_FLAGS. */
+  readonly flags: number;
+  /** The ranks that `post` or `start` names. */
+  readonly ranks?: ReadonlySet<number> | undefined;
+}
+
 /** `form` is BLOCKING for the plain call, and NONBLOCKING for the request-based one. */
 export function callAccess(what: Access, form: number): void {
   const { kind, regions } = what;

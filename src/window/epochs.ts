@@ -4,11 +4,11 @@ import { flag, integers } from '../data/arguments.ts';
 import { checkedOptions, type OptionNames } from '../data/options.ts';
 import { tellsOfEpoch } from '../faults/windows.ts';
 import { kindOf } from '../native/arrays.ts';
-import { type OtherCall, rankName } from '../native/descriptions.ts';
+import { rankName } from '../native/descriptions.ts';
 import { rangeError } from '../native/errors.ts';
 import { PROC_NULL } from '../native/layout.ts';
 import { local, mpi } from '../native/mpi.ts';
-import { EPOCH_FLAGS, onWindow, testWindow, windows } from '../native/window.ts';
+import { EPOCH_FLAGS, onWindow, type Synchronization, testWindow, windows } from '../native/window.ts';
 import { EPOCH, FENCE, LOCK, POST } from './options.ts';
 import { epochError, targetOf, use, type WindowState } from './state.ts';
 
@@ -54,8 +54,15 @@ function flagsOf(call: string, options: Partial<Record<Flag, boolean>> | undefin
   );
 }
 
-function described(call: string, window: WindowState, peer?: number): OtherCall {
-  return { family: 'other', call, detail: window.label, peer };
+function described(
+  call: string,
+  { label, handle }: WindowState,
+  step: Synchronization['step'],
+  peer?: number,
+  flags = 0,
+  ranks?: ReadonlySet<number>,
+): Synchronization {
+  return { family: 'other', call, detail: label, peer, window: handle, step, flags, ranks };
 }
 
 /** @internal What must be closed before a new kind of access epoch, in words. */
@@ -113,7 +120,8 @@ export function fence(call: string, window: WindowState, options?: FenceOptions)
 }
 
 function fenceNow(call: string, window: WindowState, flags = 0): void {
-  mpi.other(window.collective(call), () => onWindow(window.handle, 0, flags).windowFence());
+  const what: Synchronization = { ...window.collective(call), step: 'fence', flags };
+  mpi.other(what, () => onWindow(window.handle, 0, flags).windowFence());
   window.held.release();
   window.epoch = flags !== 0 && flags & bit('noSucceed') ? 'none' : 'fenced';
 }
@@ -128,7 +136,9 @@ export function lock(call: string, window: WindowState, given: unknown, options:
     refuse(call, `rank ${target} is already locked; call unlock() first`);
   refuse(call, target === window.comm.rank && window.origins !== undefined && EXPOSED);
   if (target !== PROC_NULL)
-    mpi.other(described(call, window, target), () => onWindow(window.handle, target, flags).windowLock());
+    mpi.other(described(call, window, 'lock', target, flags), () =>
+      onWindow(window.handle, target, flags).windowLock(),
+    );
   window.epoch = 'lock';
   window.targets.add(target);
   if (target === PROC_NULL) window.nullLocks++;
@@ -140,7 +150,7 @@ export function unlock(call: string, window: WindowState, target: number): void 
   if (window.epoch === 'lockAll') refuse(call, 'lockAll() took this lock; call unlockAll()');
   if (!isLocked(window, target)) refuse(call, `${rankName(target)} is not locked`);
   if (target !== PROC_NULL)
-    mpi.other(described(call, window, target), () => onWindow(window.handle, target).windowUnlock());
+    mpi.other(described(call, window, 'unlock', target), () => onWindow(window.handle, target).windowUnlock());
   if (target !== PROC_NULL || --window.nullLocks === 0) window.targets.delete(target);
   if (window.targets.size === 0) window.epoch = 'none';
   window.held.release(window.epoch === 'none' ? undefined : target);
@@ -151,14 +161,14 @@ export function lockAll(call: string, window: WindowState, options: EpochOptions
   const flags = flagsOf(call, options, EPOCH);
   use(call, window);
   refuse(call, openAccess(window) ?? (window.origins !== undefined && EXPOSED));
-  mpi.other(described(call, window), () => onWindow(window.handle, 0, flags).windowLockAll());
+  mpi.other(described(call, window, 'lock', undefined, flags), () => onWindow(window.handle, 0, flags).windowLockAll());
   window.epoch = 'lockAll';
 }
 
 /** @internal */
 export function unlockAll(call: string, window: WindowState): void {
   refuse(call, window.epoch !== 'lockAll' && 'lockAll() has not been called');
-  mpi.other(described(call, window), () => onWindow(window.handle).windowUnlockAll());
+  mpi.other(described(call, window, 'unlock'), () => onWindow(window.handle).windowUnlockAll());
   window.epoch = 'none';
   window.held.release();
 }
@@ -167,7 +177,7 @@ export function unlockAll(call: string, window: WindowState): void {
 export function flush(call: string, window: WindowState, target: number, remote: boolean): void {
   admitAccess(call, window, target, true);
   if (target === PROC_NULL) return;
-  mpi.other(described(call, window, target), () =>
+  mpi.other(described(call, window, remote ? 'flush' : 'flushLocal', target), () =>
     remote ? onWindow(window.handle, target).windowFlush() : onWindow(window.handle, target).windowFlushLocal(),
   );
   window.held.release(target);
@@ -177,7 +187,7 @@ export function flush(call: string, window: WindowState, target: number, remote:
 export function flushAll(call: string, window: WindowState, remote: boolean): void {
   admitAccess(call, window, PROC_NULL, true);
   if (locksNobody(window)) return;
-  mpi.other(described(call, window), () =>
+  mpi.other(described(call, window, remote ? 'flush' : 'flushLocal'), () =>
     remote ? onWindow(window.handle).windowFlushAll() : onWindow(window.handle).windowFlushLocalAll(),
   );
   window.held.release();
@@ -187,7 +197,7 @@ export function flushAll(call: string, window: WindowState, remote: boolean): vo
 export function sync(window: WindowState): void {
   admitAccess('sync', window, PROC_NULL, true);
   if (locksNobody(window)) return;
-  mpi.other(described('sync', window), () => onWindow(window.handle).windowSync());
+  mpi.other(described('sync', window, 'sync'), () => onWindow(window.handle).windowSync());
 }
 
 /** @internal */
@@ -218,7 +228,9 @@ export function post(call: string, window: WindowState, given: Ranks, options: P
   use(call, window);
   refuse(call, window.origins !== undefined && EXPOSED);
   refuse(call, (window.epoch === 'fence' || isLocked(window, window.comm.rank)) && openAccess(window));
-  mpi.other(described(call, window), () => windows.windowPost(window.handle, [...origins], flags));
+  mpi.other(described(call, window, 'post', undefined, flags, origins), () =>
+    windows.windowPost(window.handle, [...origins], flags),
+  );
   if (window.epoch === 'fenced') window.epoch = 'none';
   window.origins = origins;
   window.awaitsSelf = origins.has(window.comm.rank);
@@ -238,7 +250,9 @@ export function start(call: string, window: WindowState, given: Ranks, options: 
     refuse(call, '"noCheck" must be set in both post() and start(), or in neither');
   }
   if (tellsOfEpoch(targets))
-    mpi.other(described(call, window), () => windows.windowStart(window.handle, [...targets], flags));
+    mpi.other(described(call, window, 'start', undefined, flags, targets), () =>
+      windows.windowStart(window.handle, [...targets], flags),
+    );
   window.epoch = 'start';
   for (const target of targets) window.targets.add(target);
 }
@@ -246,7 +260,8 @@ export function start(call: string, window: WindowState, given: Ranks, options: 
 /** @internal */
 export function complete(call: string, window: WindowState): void {
   refuse(call, window.epoch !== 'start' && 'start() has not been called');
-  if (tellsOfEpoch(window.targets)) mpi.other(described(call, window), () => onWindow(window.handle).windowComplete());
+  if (tellsOfEpoch(window.targets))
+    mpi.other(described(call, window, 'complete'), () => onWindow(window.handle).windowComplete());
   if (window.targets.has(window.comm.rank)) window.awaitsSelf = false;
   window.epoch = 'none';
   window.targets.clear();
@@ -261,14 +276,14 @@ export function wait(call: string, window: WindowState): void {
     window.awaitsSelf &&
       'post() named this rank, so it would wait for ever; call start() with this rank, then complete()',
   );
-  mpi.other(described(call, window), () => onWindow(window.handle).windowWait());
+  mpi.other(described(call, window, 'wait'), () => onWindow(window.handle).windowWait());
   window.origins = undefined;
 }
 
 /** @internal */
 export function test(window: WindowState): boolean {
   refuse('test', window.origins === undefined && 'post() has not been called');
-  const done = mpi.other(described('test', window), () => testWindow(window.handle));
+  const done = mpi.other(described('test', window, 'test'), () => testWindow(window.handle));
   if (done) window.origins = undefined;
   return done;
 }

@@ -6,7 +6,7 @@ import { beforeFinalize, currentPhase, defer, enter } from '../native/gate.ts';
 import { TEST_SOME } from '../native/layout.ts';
 import { local, mpi } from '../native/mpi.ts';
 import { activeRequests } from '../native/pending.ts';
-import { type Access, windows } from '../native/window.ts';
+import { type Access, type Synchronization, windows } from '../native/window.ts';
 import { closeEverything, EXPOSED, openAccess, unlockEverything } from './epochs.ts';
 import { detachArrays, ownsMemory } from './memory.ts';
 import { epochError, type WindowState } from './state.ts';
@@ -68,7 +68,8 @@ function freeNow(window: WindowState): void {
   if (!detachArrays(window)) throw escapedError('free');
   window.freed = true;
   mpi.closed('window', window);
-  mpi.other(window.collective('free'), () => windows.windowFree(window.handle));
+  const what: Synchronization = { ...window.collective('free'), step: 'free', flags: 0 };
+  mpi.other(what, () => windows.windowFree(window.handle));
   living.delete(window);
   window.attachments?.own.clear();
 }

@@ -98,8 +98,9 @@ export class WindowState {
   }
 
   /** Describes a call that every rank of the window makes. A window can outlive its communicator. */
-  collective(call: string): OtherCall {
-    return { family: 'other', call, comm: this.comm.freed ? undefined : this.comm, detail: this.label };
+  collective(call: string): OtherCall & { window: number } {
+    const comm = this.comm.freed ? undefined : this.comm;
+    return { family: 'other', call, comm, detail: this.label, window: this.handle };
   }
 }
 

@@ -34,17 +34,30 @@ export async function runChecked(file, { env, ...options }) {
 }
 
 export async function expectDiagnosis({ name, wrong, ranks, says, places }, env) {
-  const { errors, code, timedOut } = await runChecked(wrong, { ranks, env });
+  const soon = name.startsWith('notices/') && { TSMPI_CHECK_NOTICE: '0.5' };
+  const { errors, code, timedOut } = await runChecked(wrong, { ranks, env: { ...env, ...soon } });
   expect(timedOut, errors).to.be.false;
   expect(says).not.to.be.empty;
   expect(places).not.to.be.empty;
   for (const text of [...says, ...places]) expect(errors, errors).to.include(text);
   expect(errors.match(/^tsmpi: .* (found|warns) /gm), errors).to.have.length(1);
-  expect(code === 0, errors).to.equal(name.startsWith('warnings/'));
+  expect(code === 0, errors).to.equal(/^(warnings|notices)\//.test(name));
+  return errors;
 }
 
 export async function expectClean(file, options) {
   const { errors, code, launcherOutput } = await runChecked(file, options);
   expect(errors).to.equal('');
   expect(code, launcherOutput).to.equal(0);
+}
+
+/** Runs the twins of some entries, in as few jobs as their numbers of ranks allow. */
+export async function expectCleanTwins(entries, env) {
+  const typed = ({ fixed }) => fixed.endsWith('.ts');
+  for (const { fixed, ranks } of entries.filter(typed)) await expectClean(fixed, { ranks, env });
+  const plain = entries.filter((entry) => !typed(entry));
+  for (const ranks of new Set(plain.map((entry) => entry.ranks))) {
+    const args = plain.filter((entry) => entry.ranks === ranks).map(({ fixed }) => fixed);
+    await expectClean(join(folder, 'twins.js'), { ranks, args, env });
+  }
 }

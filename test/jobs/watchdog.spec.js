@@ -20,7 +20,9 @@ describe('the watchdog', () => {
     const { status, stdout, stderr } = run('--watchdog', '0.04', '-n', '2', path('programs/log-errors.js'), log);
     const errors = readFileSync(log, 'utf8');
     expect({ status, stdout }, errors + stderr).to.deep.equal({ status: 0, stdout: '11\n11\n' });
-    expect(errors).to.match(/^tsmpi: rank 0 of 2 on \S+ has been waiting for 0.04 s: recv from rank 1, tag 5, on world$/m);
+    expect(errors).to.match(
+      /^tsmpi: rank 0 of 2 on \S+ has been waiting for 0.04 s: recv from rank 1, tag 5, on world$/m,
+    );
     expect(errors.match(/tag [59],/g)).to.deep.equal(['tag 5,', 'tag 9,']);
     expect(errors).to.include('computing\ncomputed\n');
   });

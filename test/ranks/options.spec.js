@@ -114,6 +114,8 @@ describe('options', () => {
       expect(messages, name).to.have.length(1);
       expect(messages[0]).to.include(`${name}: the option 'colour' is ignored`);
       if (result?.then) result = result.wait() ?? result;
+      // The accesses come after lockAll, and share a buffer and an element.
+      if (receiver === window && args.at(-1) === 0) window.flush(0);
       if (name.endsWith('probe')) result.recv?.(Int32Array);
       if (result !== made.persistent) result?.free?.();
     }

@@ -59,6 +59,18 @@ describe('small arrays', () => {
     ]);
   });
 
+  it('leaves a small send, and a new result of any size, free to be transferred', () => {
+    const data = Int32Array.of(rank, 7);
+    const sent = world.isend(data, next, { mode: 'synchronous' });
+    const results = [2, 200].map((length) => world.iallreduce(new Int32Array(length), 'sum').wait());
+    for (const { buffer } of [data, ...results]) {
+      structuredClone(buffer, { transfer: [buffer] });
+      expect(buffer.byteLength).to.equal(0);
+    }
+    expect([...world.recv(Int32Array, previous).data]).to.deep.equal([previous, 7]);
+    sent.wait();
+  });
+
   it('fills only the start of a longer "into"', () => {
     const into = new Uint16Array(size + 2).fill(9);
     world.gather(Uint16Array.of(rank), 0, { into });

@@ -4,14 +4,16 @@ import type { Arrival, Collective, OtherCall, Probe, Region, Transfer } from '..
 import { overlapError } from '../../native/failures.ts';
 import { frame } from '../../native/frame.ts';
 import * as L from '../../native/layout.ts';
-import { BRIEF, cancel, post } from '../../native/pending.ts';
+import { cancel, post } from '../../native/pending.ts';
 import { type Match, probe } from '../../native/transfer.ts';
+import { polling } from '../../request/blocking.ts';
 import { Task } from '../../request/task.ts';
 import { areaRead, areaWritten, Span } from './buffers.ts';
 import { poll } from './channel.ts';
+import { hearsay, type Meeting } from './collectives.ts';
 import { stalled, stir } from './deadlock.ts';
-import { claim, hold, matched } from './messages.ts';
-import { begin, checkRoom, meet, Operation, prepare } from './operations.ts';
+import { claim, glimpse, hold, matched } from './messages.ts';
+import { begin, checkBuffers, meet, Operation, prepare } from './operations.ts';
 import { callOf } from './sites.ts';
 import { comparing } from './threads.ts';
 import { awaitMeeting, awaitRequests, block, probeWait, standIns } from './waits.ts';
@@ -21,9 +23,9 @@ const arrivalOf = (_: unknown, arrival: Arrival): Arrival => arrival;
 function standIn(transfer: Transfer): Task<Arrival> {
   const task = new Task(transfer, arrivalOf);
   const operation = prepare(transfer);
-  post(task, BRIEF);
+  post(task, L.BRIEF);
   standIns.add(task);
-  begin(task, operation, false);
+  begin(task, operation);
   return task;
 }
 
@@ -60,15 +62,20 @@ export function sendrecv(send: Transfer, receive: Transfer, replace: boolean): A
   return receiving.take();
 }
 
-/** Blocks until all ranks have made the same collective call, which then cannot hang. */
-export function gather(what: Collective | OtherCall): void {
+/**
+ * Blocks until all ranks have made the same collective call, which then cannot hang. Gives nothing for a call that is
+ * not followed. `accessed` is for a fence that ends accesses of this rank's.
+ */
+export function gather(what: Collective | OtherCall, accessed = false): Meeting | undefined {
   // The caller may have written to the frame already.
   const saved = what.family === 'other' ? frame.slice() : undefined;
   const operation = new Operation(what);
-  if (what.family === 'collective') checkRoom(operation, what);
-  const meeting = meet(operation, L.BLOCKING);
+  checkBuffers(operation);
+  const meeting = meet(operation, L.BLOCKING, accessed);
   if (meeting !== undefined) awaitMeeting(meeting, operation.call);
+  hearsay.since = meeting?.key;
   if (saved !== undefined) frame.set(saved);
+  return meeting;
 }
 
 /** The calls that block, but may do so as a loop of probes. A program's own loop of `iprobe` is not a wait. */
@@ -89,8 +96,11 @@ export function look(what: Probe, blocking: boolean): Match | undefined {
   }
   if (match === undefined) return undefined;
   if (what.take || what.call === 'probe') stir();
+  hearsay.since = undefined;
+  if (!what.take && (!blocking || what.peer === L.ANY_SOURCE)) glimpse(what, match);
   const made = what.take && comparing() ? claim(what, callOf(what)) : undefined;
   if (made !== undefined) {
+    made.forced = blocking && !polling.sends;
     hold(made, match.message);
     matched(made, match);
   }

@@ -1,8 +1,9 @@
-// Checks that the memory of a pending request is left alone. MPI-3.1 §3.7.2 and §5.12.
+// The memory that calls read and write, and where two calls share some.
 import { bufferOf, byteOffsetOf, isDetached } from '../../native/arrays.ts';
-import { type Collective, type Pieces, type Region, runsOf, type Transfer } from '../../native/descriptions.ts';
+import { type Collective, type Description, type Pieces, type Region, runsOf } from '../../native/descriptions.ts';
 import * as L from '../../native/layout.ts';
 import { blocksOf, intersect } from '../../native/typemap.ts';
+import type { Access } from '../../native/window.ts';
 
 /** The memory that a call reads, or writes. */
 export interface Area {
@@ -18,14 +19,23 @@ function unlessEmpty(region: Region, pieces?: Pieces): Area | undefined {
   return region.count * region.type.size > 0 ? { region, pieces } : undefined;
 }
 
-export function areaRead(what: Transfer | Collective): Area | undefined {
+export function isAccess(what: Description): what is Access {
+  return what.family === 'other' && 'displacement' in what;
+}
+
+export function areaRead(what: Description): Area | undefined {
+  if (isAccess(what)) return what.kind === 'get' ? undefined : unlessEmpty(what.regions[0]);
+  if (what.family === 'other' || what.family === 'probe') return undefined;
   if (what.family === 'transfer') {
     return what.kind < L.RECEIVE && what.peer !== L.PROC_NULL ? unlessEmpty(what.region) : undefined;
   }
   return isBcastRoot(what) ? unlessEmpty(what.recv) : unlessEmpty(what.send, what.sendPieces);
 }
 
-export function areaWritten(what: Transfer | Collective): Area | undefined {
+export function areaWritten(what: Description): Area | undefined {
+  if (isAccess(what))
+    return what.kind === 'put' || what.kind === 'accumulate' ? undefined : unlessEmpty(what.regions.at(-1)!);
+  if (what.family === 'other' || what.family === 'probe') return undefined;
   if (what.family === 'transfer') {
     return what.kind >= L.RECEIVE && what.peer !== L.PROC_NULL ? unlessEmpty(what.region) : undefined;
   }
@@ -33,7 +43,8 @@ export function areaWritten(what: Transfer | Collective): Area | undefined {
   return isBcastRoot(what) || onlooker ? undefined : unlessEmpty(what.recv, what.recvPieces);
 }
 
-function originOf({ array, offset }: Region): number {
+/** The byte of its ArrayBuffer from which a region's datatype counts. */
+export function originOf({ array, offset }: Region): number {
   return byteOffsetOf(array) + offset;
 }
 
@@ -53,23 +64,27 @@ function addBlock(sum: number, bytes: Uint8Array, start: number, length: number)
   return sum | 0;
 }
 
-/** Covers the bytes of the datatype, and not its gaps. Undefined once the memory is gone. */
-export function checksumOf({ region, pieces }: Area): number | undefined {
-  if (isDetached(region.array)) return undefined;
-  const bytes = new Uint8Array(bufferOf(region.array));
-  let sum = 1;
+/** Visits the bytes of the datatype, and not its gaps. `start` counts in the ArrayBuffer. */
+export function forEachBlock({ region, pieces }: Area, visit: (start: number, length: number) => void): void {
   for (const { type, offset, count } of runsOf(region, pieces)) {
+    if (count === 0) continue;
     const { blocks, extent } = type;
     const origin = originOf(region) + offset;
-    if (blocks.length === 2 && blocks[1] === extent) sum = addBlock(sum, bytes, origin + blocks[0], count * extent);
+    if (blocks.length === 2 && blocks[1] === extent) visit(origin + blocks[0], count * extent);
     else {
       for (let item = 0; item < count; item++) {
-        for (let i = 0; i < blocks.length; i += 2) {
-          sum = addBlock(sum, bytes, origin + item * extent + blocks[i], blocks[i + 1]);
-        }
+        for (let i = 0; i < blocks.length; i += 2) visit(origin + item * extent + blocks[i], blocks[i + 1]);
       }
     }
   }
+}
+
+/** Undefined once the memory is gone. */
+export function checksumOf(area: Area): number | undefined {
+  if (isDetached(area.region.array)) return undefined;
+  const bytes = new Uint8Array(bufferOf(area.region.array));
+  let sum = 1;
+  forEachBlock(area, (start, length) => (sum = addBlock(sum, bytes, start, length)));
   return sum;
 }
 

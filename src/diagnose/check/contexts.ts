@@ -73,3 +73,16 @@ export function addContext(comm: CommInfo, origin?: string): void {
   const peers = comm.inter ? pack(remote) : members;
   contexts.set(comm, { id, peers, members, size: all.length, place: all.indexOf(job.rank) });
 }
+
+/** How many windows have been made on each communicator. */
+const derived = new WeakMap<Context, number>();
+
+/** A stand-in for `comm` with a context of its own, for something that its ranks have just made together. */
+export function deriveContext(comm: CommInfo): CommInfo {
+  const standIn = { ...comm };
+  const context = contexts.get(comm);
+  if (context === undefined) return standIn;
+  derived.set(context, (derived.get(context) ?? 0) + 1);
+  contexts.set(standIn, { ...context, id: `${context.id}/${derived.get(context)}` });
+  return standIn;
+}

@@ -12,8 +12,8 @@ import { checking } from './threads.ts';
 import { fail } from './verdict.ts';
 import { deadlocked, explain, type Stall, type Stalls, type Stray } from './wait-graph.ts';
 
-/** What a rank waits for. */
-export type Wait = Pick<Stall, 'all' | 'needs' | 'site'>;
+/** What a rank waits for. If `unsure`, the wait may end without another rank doing anything new. */
+export type Wait = Pick<Stall, 'all' | 'needs' | 'site'> & { readonly unsure?: boolean };
 
 /** A rank answers after it has done nothing for this long, and asks after twice that and a little for its rank. */
 const QUIET = 200;
@@ -28,6 +28,11 @@ let epoch = 0;
 let quietEpoch = -1;
 let quietSince = 0;
 let nextLook = 0;
+/** When the program last did something, as far as that has been looked at, and what it has waited for since. */
+let still: { since: number; wait?: Wait | undefined; seen?: number } | undefined;
+
+/** Whether each lock that this rank holds is shared, by key. */
+export const heldLocks = new Map<string, boolean>();
 
 /** The ranks that await an answer, and whether each wants the counts of messages. */
 const askers = new Map<number, boolean>();
@@ -45,9 +50,10 @@ interface Round {
 }
 let round: Round | undefined;
 
-/** The program has done something, or may. */
+/** The program has done something. */
 export function stir(): void {
   epoch++;
+  still = undefined;
 }
 
 const answer = topic<Stall>((stall, from) => {
@@ -66,7 +72,14 @@ function stallOf(wait: Wait): Stall {
   for (const { comm, tag, from, id, text, site } of unreceived()) {
     if (strays.push({ comm, tag, from, id, text, site }) === STRAYS_SENT) break;
   }
-  return { ...wait, epoch, strays, turns: Object.fromEntries(turns) };
+  return { ...wait, epoch, strays, turns: Object.fromEntries(turns), locks: Object.fromEntries(heldLocks) };
+}
+
+/** Since when the program has done nothing with MPI, and what it waits for, if it does. */
+export function standstill(now: number): { since: number; waiting: boolean; stall(): Stall | undefined } {
+  const { since, wait, seen = -Infinity } = (still ??= { since: now });
+  const current = now - seen < ROUND ? wait : undefined;
+  return { since, waiting: Boolean(current?.needs.length), stall: () => current && stallOf(current) };
 }
 
 function answerAll(wait: Wait, now: number): void {
@@ -108,11 +121,11 @@ function lead(now: number): void {
 }
 
 /**
- * Call this over and over while the program waits. `describe` gives what it waits for, or undefined if the wait can
- * end without another rank doing anything new.
+ * Call this over and over while the program waits. `describe` gives what it waits for, or undefined if the wait is
+ * over.
  */
 export function stalled(now: number, describe: () => Wait | undefined): void {
-  if (now < nextLook || !checking.between) return;
+  if (now < nextLook) return;
   nextLook = now + LOOK;
   if (quietEpoch !== epoch) {
     quietEpoch = epoch;
@@ -123,6 +136,9 @@ export function stalled(now: number, describe: () => Wait | undefined): void {
   if (quiet < QUIET) return;
   const wait = describe();
   if (wait === undefined || quietEpoch !== epoch) return stir();
+  still = { since: still?.since ?? now, wait, seen: now };
+  // Whatever else wakes the program does not show, so each look counts as a new wait.
+  if (wait.unsure || !checking.between) return void epoch++;
   if (askers.size > 0) answerAll(wait, now);
   const delay = 2 * QUIET + job.rank * Math.min(STAGGER / job.size, 100);
   if (wait.needs.length > 0 && quiet > delay && now > deferUntil) lead(now);

@@ -20,6 +20,43 @@ const workers = new Set<Worker>();
 const POOLED = /REQUEST$|^ZLIB$|[a-z]/;
 const SCHEDULED = new Set(['PROMISE', 'TickObject', 'Microtask', 'Immediate']);
 
+/** Nor a handle that is not referenced, though it can wake the program. Only a diagnostic report has those. */
+const HANDLES = /^(TCP|TCPSERVER|UDP|PIPESERVER|PROCESS|FSEVENT)WRAP$|^STATWATCHER$/;
+const WAKING = new Set(['tcp', 'udp', 'process', 'fs_event', 'fs_poll']);
+/** A report is slow to make, so it is trusted for this many ms. */
+const REPORT_LIFE = 2000;
+let handles: { at: number; active: boolean } | undefined;
+/** Calls of Atomics.waitAsync that will time out. V8 keeps their timers to itself. */
+let timedWaits = 0;
+
+function watchWaitAsync(): void {
+  type Result = { async: boolean; value: Promise<unknown> };
+  const { waitAsync } = Atomics as unknown as { waitAsync?: (...args: unknown[]) => Result };
+  if (waitAsync === undefined) return;
+  Reflect.set(Atomics, 'waitAsync', (...args: unknown[]) => {
+    const result = waitAsync(...args);
+    if (result.async && Number.isFinite(Number(args[3]))) {
+      timedWaits++;
+      void result.value.then(() => timedWaits--);
+    }
+    return result;
+  });
+}
+
+function hasActiveHandles(now: number): boolean {
+  if (handles !== undefined && now - handles.at > REPORT_LIFE) {
+    const { report } = process as { report: NodeJS.ProcessReport & { excludeNetwork?: boolean } };
+    const { excludeNetwork } = report;
+    // It would look up the name of every peer.
+    report.excludeNetwork = true;
+    const { libuv } = report.getReport() as { libuv: { type: string; is_active: boolean; localEndpoint?: unknown }[] };
+    report.excludeNetwork = excludeNetwork;
+    const active = libuv.some(({ type, is_active, localEndpoint }) => is_active && (WAKING.has(type) || localEndpoint));
+    handles = { at: now, active };
+  }
+  return handles?.active ?? false;
+}
+
 function prune(): void {
   for (const timer of timers) if (timer._destroyed) timers.delete(timer);
   pruneAt = 64 + 2 * timers.size;
@@ -27,9 +64,12 @@ function prune(): void {
 
 export function watchEventLoop(): void {
   subscribe('worker_threads', (message) => workers.add((message as { worker: Worker }).worker));
+  watchWaitAsync();
   createHook({
     init(_id, type, _trigger, resource) {
-      if (type !== 'Timeout') return void (usedThreadPool ||= !SCHEDULED.has(type) && POOLED.test(type));
+      if (SCHEDULED.has(type)) return;
+      if (HANDLES.test(type)) handles = { at: -Infinity, active: true };
+      if (type !== 'Timeout') return void (usedThreadPool ||= POOLED.test(type));
       if (timers.size >= pruneAt) prune();
       timers.add((newest = resource as Timer));
     },
@@ -52,7 +92,7 @@ function idleStreams(): number {
 function hasListedWork(): boolean {
   prune();
   for (const worker of workers) if (worker.threadId < 0) workers.delete(worker);
-  if (workers.size > 0) return true;
+  if (workers.size > 0 || timedWaits > 0) return true;
   for (const timer of timers) if (!progressTimers.has(timer)) return true;
   return process.getActiveResourcesInfo().length > timers.size + idleStreams();
 }
@@ -72,10 +112,10 @@ function areThreadsWorking(now: number): boolean {
 
 /** Whether the program can be woken by other means than MPI. Call it over and over. */
 export function hasOtherWork(now: number): boolean {
-  return areThreadsWorking(now) || hasListedWork();
+  return areThreadsWorking(now) || hasListedWork() || hasActiveHandles(now);
 }
 
 /** As `hasOtherWork`, for a single look. */
 export function mayHaveOtherWork(): boolean {
-  return usedThreadPool || hasListedWork();
+  return usedThreadPool || handles?.active === true || hasListedWork();
 }

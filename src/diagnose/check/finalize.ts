@@ -1,19 +1,19 @@
 // The last checks. Ranks wait here for each other, and then rank 0 reports what all have left behind. MPI-3.1 §8.7.
 import { job, report } from '../../native/abort.ts';
-import { runLastSteps } from '../../native/gate.ts';
 import type { Task } from '../../request/task.ts';
 import { chase, chasing } from './buffering.ts';
 import { flush, poll, sum, topic, traffic } from './channel.ts';
 import { unattended } from './collectives.ts';
 import type { Wait } from './deadlock.ts';
 import { abandoned } from './driven.ts';
-import { hasOpen, leaks } from './handles.ts';
+import { leaks } from './handles.ts';
 import { isReceiving, unreceived } from './messages.ts';
 import { operations } from './operations.ts';
 import type { Call } from './sites.ts';
 import { checking, comparing } from './threads.ts';
 import { type Act, entries, fail, indented } from './verdict.ts';
 import { block, test } from './waits.ts';
+import { leaveWindows } from './windows/index.ts';
 
 const ERRORS = {
   unattended: 'collectives that some ranks never started',
@@ -89,8 +89,7 @@ export function finalize(): void {
   // A request that was cancelled or aborted is done, as far as the program can tell.
   const dropped = [...operations].filter(([task]) => !(task as Task).done);
   const leaked = leaks();
-  // Those steps give up a window's locks, which another rank may need before it can get here.
-  if (hasOpen('window')) runLastSteps();
+  leaveWindows();
   chasing.byItself = false;
   comparing();
   drain();

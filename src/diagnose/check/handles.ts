@@ -26,10 +26,6 @@ export function closed(key: object): void {
   originOf.delete(key);
 }
 
-export function hasOpen(kind: ResourceKind): boolean {
-  return [...origins.values()].some((origin) => origin.kind === kind && origin.open > 0);
-}
-
 export function leaks(): Call[] {
   return [...origins.values()]
     .filter(({ open }) => open > 0)

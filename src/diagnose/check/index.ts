@@ -3,12 +3,16 @@ import { stateOf } from '../../comm/base.ts';
 import { isFinalized } from '../../environment/finalize.ts';
 import type { Universe } from '../../environment/universe.ts';
 import { abortJob, job } from '../../native/abort.ts';
+import { Board } from '../watchdog/board.ts';
+import { headingFor, secondsIn, watchThread } from '../watchdog/thread.ts';
 import * as channel from './channel.ts';
 import { beginTurns, seriesOf } from './collectives.ts';
 import { addPredefined, knownContext } from './contexts.ts';
 import { watchDriven } from './driven.ts';
 import { watchEventLoop } from './event-loop.ts';
 import { intercept } from './intercept.ts';
+import { watchRecords } from './layouts.ts';
+import { notice } from './notice.ts';
 import { announceWorker, watchForWorkers } from './threads.ts';
 
 export { currentPhase } from '../../native/gate.ts';
@@ -17,6 +21,9 @@ export { currentPhase } from '../../native/gate.ts';
 const START_LIMIT = 8000;
 /** What each rank adds to a sum, to show that it is not some other collective that answered. */
 const GREETING = 7919;
+
+/** The checks put up to this many frames of their own between the program's line and an error. */
+const OWN_FRAMES = 15;
 
 function connect(): void {
   // Low ranks give up first, so that there is one report.
@@ -35,7 +42,13 @@ function connect(): void {
 }
 
 export function install(universe: Universe, _setting: string, worker: boolean): void {
-  if (worker) return announceWorker();
+  const patience = secondsIn('TSMPI_CHECK_NOTICE', process.env.TSMPI_CHECK_NOTICE || '10');
+  if (worker) {
+    announceWorker();
+    return watchThread(patience, true, true);
+  }
+  notice.after = 1000 * patience;
+  if (Error.stackTraceLimit > 0) Reflect.set(Error, 'stackTraceLimit', Error.stackTraceLimit + OWN_FRAMES);
   connect();
   if (universe.threads === 'multiple') watchForWorkers();
   const world = stateOf('init', universe.world);
@@ -45,7 +58,8 @@ export function install(universe: Universe, _setting: string, worker: boolean): 
   const timer = setInterval(() => isFinalized() || channel.poll(), channel.TICK_MS).unref();
   watchEventLoop();
   watchDriven();
-  intercept(() => {
+  watchRecords();
+  intercept(new Board(patience, headingFor(patience, false), true), () => {
     clearInterval(timer);
     channel.close();
   });

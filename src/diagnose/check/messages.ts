@@ -5,7 +5,7 @@
 import { job } from '../../native/abort.ts';
 import type { Arrival, Probe, Transfer } from '../../native/descriptions.ts';
 import { ANY_SOURCE, ANY_TAG, PROC_NULL, SEND_STANDARD, SEND_SYNCHRONOUS } from '../../native/layout.ts';
-import { confirmAfter, expectConfirmation, latestStop, type Sent, type Stop } from './buffering.ts';
+import { expectToken, giveAfter, latestStop, type Stop, stopAt, type Token } from './buffering.ts';
 import { pollUntil, receiveOne, topic } from './channel.ts';
 import { type Context, contextOf } from './contexts.ts';
 import { type Link, Queues } from './queue.ts';
@@ -21,9 +21,18 @@ export interface Note extends Call, Signature {
   readonly tag: number;
   /** Counts the messages from its sender to this rank. */
   readonly id: number;
-  /** The sender expects confirmation. */
+  /** For the replay: the sender expects a token for the receive, and will give one for the send. */
   readonly confirm: boolean;
+  readonly late: boolean;
   from: number;
+  token?: Token;
+}
+
+/** A send that may wait for its receive. `id` counts the messages from this rank to rank `to`. */
+export interface Sent {
+  readonly to: number;
+  readonly id: number;
+  readonly token: Token;
 }
 
 /** A receive, or a probe that takes its message. Ranks are those of the world. */
@@ -33,6 +42,8 @@ export interface Claim {
   readonly wildcard: boolean;
   call: Call;
   stop: Stop | undefined;
+  /** The program can do nothing else until it has its message. */
+  forced: boolean;
   link: Link<Claim> | undefined;
   /** The envelope of the message, once it has one. */
   from: number;
@@ -57,6 +68,10 @@ const taken = new Map<number, Claim>();
 /** The one source that wildcard receives on a communicator have had, or ANY_SOURCE after several. */
 const wildcardSources = new WeakMap<Context, number>();
 let claims = 0;
+/** The envelopes that a probe has found by chance. What the program does with them is a choice. */
+const glimpsed = new Set<string>();
+/** The notes not yet paired whose sends the replay may not have reached. */
+export const lateNotes = { count: 0 };
 
 /** How many notes this rank has sent to each rank, and got from each. */
 export const counts = { sent: new Map<number, number>(), heard: new Map<number, number>() };
@@ -78,7 +93,10 @@ function compare({ note, signature, call }: Claim): void {
 function pair(claim: Claim, note: Note): void {
   claim.note = note;
   compare(claim);
-  if (note.confirm) confirmAfter(claim.stop, note.from, note.id, claim.call);
+  if (note.confirm) giveAfter(claim.stop, note.from, `r${note.id}`, claim.call);
+  if (note.token === undefined) return;
+  lateNotes.count--;
+  stopAt(note.token, claim.call, claim.forced);
 }
 
 const sendNote = topic<Omit<Note, 'from'>>((body, from) => {
@@ -86,6 +104,10 @@ const sendNote = topic<Omit<Note, 'from'>>((body, from) => {
   const note = body as Note;
   note.from = from;
   counts.heard.set(from, note.id);
+  if (note.late) {
+    note.token = expectToken(from, `s${note.id}`);
+    lateNotes.count++;
+  }
   const key = keyOf(note.comm, from, note.tag);
   const claim = owed.take(key);
   if (claim === undefined) notes.add(key, note);
@@ -101,8 +123,11 @@ export function noteSend({ comm, peer, tag, kind, region }: Transfer, call: Call
   counts.sent.set(to, id);
   const confirm = kind === SEND_STANDARD || kind === SEND_SYNCHRONOUS;
   const { pattern, bytes } = signatureOf(region.type, region.count);
-  sendNote(to, { comm: context.id, tag, id, confirm, pattern, bytes, text: call.text, site: call.site });
-  return confirm ? expectConfirmation(to, id, call) : undefined;
+  const stop = latestStop();
+  const late = stop !== undefined;
+  sendNote(to, { comm: context.id, tag, id, confirm, late, pattern, bytes, text: call.text, site: call.site });
+  if (late) giveAfter(stop, to, `s${id}`, call);
+  return confirm ? { to, id, token: expectToken(to, `r${id}`) } : undefined;
 }
 
 /** Call this once MPI has accepted the receive, or the probe has taken a message. */
@@ -117,6 +142,7 @@ export function claim(what: Transfer | Probe, call: Call): Claim | undefined {
     wildcard,
     call,
     stop: latestStop(),
+    forced: false,
     link: undefined,
     from,
     tag: what.tag,
@@ -140,13 +166,15 @@ function earliestFor(comm: string, from: number, tag: number): Claim | undefined
 
 function takeNote(claim: Claim): void {
   const { context, from } = claim;
-  if (claim.wildcard) {
+  const key = keyOf(context.id, from, claim.tag);
+  const chosen = glimpsed.delete(key);
+  if (chosen || (claim.wildcard && context.size > 2)) claim.forced = false;
+  if (claim.wildcard || chosen) {
     // Without buffers, an earlier wildcard might have got this message, so the replay could not be trusted.
     const sole = (wildcardSources.get(context) ?? from) === from;
     wildcardSources.set(context, sole ? from : ANY_SOURCE);
     if (!sole) claim.stop = undefined;
   }
-  const key = keyOf(context.id, from, claim.tag);
   const note = notes.take(key);
   if (note !== undefined) return pair(claim, note);
   owed.add(key, claim);
@@ -185,6 +213,12 @@ export function matched(claim: Claim, { source, tag }: Arrival): void {
   claim.from = rankAt(claim.context.peers, source);
   claim.tag = tag;
   settle([claim]);
+}
+
+/** A probe that could have found another message, or none, has found this one and left it. */
+export function glimpse({ comm }: Probe, { source, tag }: Arrival): void {
+  const context = contextOf(comm);
+  if (context !== undefined && source >= 0) glimpsed.add(keyOf(context.id, rankAt(context.peers, source), tag));
 }
 
 /** The claim was cancelled. */

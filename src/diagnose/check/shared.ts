@@ -15,6 +15,12 @@ const used = new Set<string>();
 /** Communicators that came from native code have no context, so nothing is said of their traffic. */
 const taken = new WeakSet<CommInfo>();
 let anyShared = false;
+const windows = new WeakSet<object>();
+
+/** Whether native code has any communicator, on which it can order the ranks unseen. */
+export const sharesCommunicator = (): boolean => anyShared;
+/** Whether native code has this window, and so can complete its accesses and end its epochs unseen. */
+export const sharesWindow = (window: object): boolean => windows.has(window);
 
 const stop = (): void => stopEverywhere('uses a communicator that native code has too; give that a dup() of its own');
 
@@ -33,6 +39,7 @@ watchUses(({ id }: Context) => {
 
 /** Native code now has this object too. */
 export function noteShared(kind: ResourceKind, key: object): void {
+  if (kind === 'window') windows.add(key);
   if (kind === 'window' || kind === 'file') stopEverywhere(`shares a ${kind} with native code`);
   const context = kind === 'communicator' ? knownContext(key as CommInfo) : undefined;
   if (context === undefined || handedOver.has(context.id)) return;

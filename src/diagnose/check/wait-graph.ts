@@ -10,6 +10,11 @@ export type Need = Call &
     | { kind: 'message'; comm: string; tag: number; from: Ranks }
     | { kind: 'receiver'; to: number; id: number }
     | { kind: 'members'; key: string; turn: number; members: Ranks }
+    /** A post or a complete, which counts among the turns of rank `from`. */
+    | { kind: 'step'; key: string; turn: number; from: number }
+    | { kind: 'lock'; key: string; shared: boolean }
+    /** Something that may complete as things stand, or of which the checks know nothing. */
+    | { kind: 'moving' | 'unfollowed' }
   );
 
 /** A message that has reached a rank, and that none of its receives fits. */
@@ -32,6 +37,8 @@ export interface Stall {
   readonly strays: readonly Stray[];
   /** How many collectives it has started, by key. */
   readonly turns: Readonly<Record<string, number>>;
+  /** Whether each lock that it holds is shared, by key. */
+  readonly locks?: Readonly<Record<string, boolean>>;
   /** How many messages it has sent to each rank, and heard of from each. Left out until a deadlock is suspected. */
   readonly sent?: Readonly<Record<number, number>>;
   readonly heard?: Readonly<Record<number, number>>;
@@ -55,6 +62,14 @@ function blockersIn(stalls: Stalls): (rank: number, need: Need) => number[] {
         stalls.has(sender) && stalls.get(sender)!.sent?.[rank] === heard?.[sender];
       return senders.every(isSilent) ? senders : [];
     }
+    if (need.kind === 'step') {
+      return stalls.has(need.from) && (stalls.get(need.from)!.turns[need.key] ?? 0) < need.turn ? [need.from] : [];
+    }
+    if (need.kind === 'lock') {
+      const conflicts = (shared: boolean | undefined): boolean => shared !== undefined && !(shared && need.shared);
+      return [...stalls].filter(([, { locks }]) => conflicts(locks?.[need.key])).map(([holder]) => holder);
+    }
+    if (need.kind !== 'members') return [];
     const key = `${need.key} ${need.turn}`;
     const isAbsent = (member: number): boolean => (stalls.get(member)?.turns[need.key] ?? Infinity) < need.turn;
     if (!absentees.has(key)) absentees.set(key, unpack(need.members).filter(isAbsent));
@@ -108,20 +123,22 @@ function hintsOn(stuck: Stalls): string[] {
   return hints.flat();
 }
 
-/** The lines of the report on what `deadlocked` gave. */
-export function explain(stuck: Stalls): string[] {
+/** The lines of the report on what `deadlocked` gave, or on `every` wait of any ranks. */
+export function explain(stuck: Stalls, every = false): string[] {
   const blockers = blockersIn(stuck);
   const acts: Act[] = [];
   const awaited = new Set<number>();
   const isFinalizing = (rank: number): boolean => stuck.get(rank)!.needs.length === 0;
   for (const [rank, { all, needs, site }] of stuck) {
-    const unmet = needs.filter((need) => blockers(rank, need).length > 0).slice(0, NEEDS_SHOWN);
+    const unmet = needs.filter((need) => every || blockers(rank, need).length > 0).slice(0, NEEDS_SHOWN);
+    if (every && needs.length === 0) awaited.add(rank);
     unmet.forEach((need, i) => {
       const ranks = blockers(rank, need);
       const others = ranks.length > 1 ? ranks.filter((other) => other !== rank) : ranks;
       for (const other of others) if (isFinalizing(other)) awaited.add(other);
       const whom = `${need.kind === 'message' && others.length > 1 ? 'any of ' : ''}${nameRanks(others)}`;
-      const remark = `${i === 0 ? '' : all ? 'also ' : 'or else '}waiting for ${whom}`;
+      const object = others.length === 0 ? '' : ` for ${whom}${need.kind === 'lock' ? ' to unlock' : ''}`;
+      const remark = `${i === 0 ? '' : all ? 'also ' : 'or else '}waiting${object}`;
       const waitsElsewhere = site !== '' && need.site !== '' && need.site !== site;
       acts.push({
         rank,

@@ -1,25 +1,26 @@
 // A few programs of each class. test/system has the whole gallery, and the slow cases.
 import { expect } from 'chai';
 import { launch } from 'tsmpi/testing';
-import { expectClean, expectDiagnosis, gallery, runChecked } from '../../gallery/gallery.js';
+import { expectClean, expectCleanTwins, expectDiagnosis, gallery, runChecked } from '../../gallery/gallery.js';
 
 const program = (name) => new URL(`./programs/${name}`, import.meta.url);
 const SAMPLE = [
   'collectives/nonblocking-operation',
   'types/typescript',
   'deadlocks/wrong-tag',
-  'buffering/head-to-head',
+  'buffering/crossed-tags',
   'buffers/changed',
   'finalize/never-received',
+  'windows/two-puts',
 ];
 
 describe('check mode', () => {
   for (const name of SAMPLE) {
-    it(`diagnoses ${name}, and passes its twin`, async () => {
-      const entry = gallery.find((other) => other.name === name);
-      await Promise.all([expectDiagnosis(entry), expectClean(entry.fixed, { ranks: entry.ranks })]);
-    });
+    it(`diagnoses ${name}`, () => expectDiagnosis(gallery.find((entry) => entry.name === name)));
   }
+
+  it('passes the twins of all two-rank programs', () =>
+    expectCleanTwins(gallery.filter(({ ranks, fixed }) => ranks === 2 && fixed.endsWith('.js'))));
 
   it('passes correct programs that look like wrong ones', () => expectClean(program('legal.js'), { ranks: 4 }));
 

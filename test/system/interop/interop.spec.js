@@ -61,6 +61,12 @@ describe('native code', function () {
         expect(said[0]).to.include('uses a communicator that native code has too');
       });
 
+      it('completes the accesses to a window, of which check mode says nothing false', async () => {
+        const said = errorsOf(await passes('windows', checked)).match(/^tsmpi: .*/gm);
+        expect(said).to.have.length(1);
+        expect(said[0]).to.include('shares a window with native code');
+      });
+
       it('leaves check mode on, if it has a communicator of its own', async () => {
         const job = await run('apart', checked, 2);
         expect(errorsOf(job), transcript(job)).to.include('collectives that disagree in root');

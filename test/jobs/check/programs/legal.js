@@ -89,4 +89,8 @@ inter.bcast(new Int32Array(3), rank === 0 ? 1 : rank === 2 ? ROOT : PROC_NULL);
 inter.reduce(new Int32Array(3), 'sum', rank === 0 ? 1 : rank === 2 ? ROOT : PROC_NULL);
 inter.allgather(new Int32Array(rank === 0 ? 5 : 2), { into: new Int32Array(rank === 0 ? 6 : 5) });
 
+await import('./legal-orders.js');
+await import('./legal-memory.js');
+await import('./legal-windows.js');
+
 for (const handle of [inter, side, copy, pair, column, Particle]) handle.free();

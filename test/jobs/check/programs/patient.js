@@ -26,6 +26,12 @@ const events = {
   timer: () => sleep(LONG),
   'unreferenced timer': () => sleep(LONG, undefined, { ref: false }),
   'AbortSignal.timeout': () => once(AbortSignal.timeout(LONG), 'abort'),
+  'Atomics.waitAsync': () => Atomics.waitAsync(new Int32Array(new SharedArrayBuffer(4)), 0, 0, LONG).value,
+  'unreferenced child': () => {
+    const child = spawn('sleep', [String(LONG / 1000)], { stdio: 'ignore' });
+    child.unref();
+    return once(child, 'exit');
+  },
   'child process': () => once(spawn('sleep', [String(LONG / 1000)], { stdio: 'ignore' }), 'exit'),
   'thread pool': () => new Promise(hash),
   Worker: () => once(new Worker(`setTimeout(() => {}, ${LONG})`, { eval: true }), 'exit'),

@@ -57,6 +57,20 @@ FUNCTION(measure) {
   return number(env, 1000.0 * size + (double)bytes);
 }
 
+// (window)
+FUNCTION(fence) {
+  MPI_Win window;
+  TRY(tsmpi_get_win(env, args[0], &window));
+  return number(env, MPI_Win_fence(0, window));
+}
+
+// (window)
+FUNCTION(flush) {
+  MPI_Win window;
+  TRY(tsmpi_get_win(env, args[0], &window));
+  return number(env, MPI_Win_flush_all(window));
+}
+
 // (comm, group). Undefined outside the group.
 FUNCTION(create) {
   MPI_Comm comm, made;
@@ -127,9 +141,9 @@ FUNCTION(finishAtExit) { return number(env, atexit(finish_now)); }
   { #name, NULL, name, NULL, NULL, NULL, napi_enumerable, NULL }
 
 NAPI_MODULE_INIT() {
-  const napi_property_descriptor all[] = {EXPORT(reduceRanks), EXPORT(receiveInt), EXPORT(measure),
-                                          EXPORT(create),      EXPORT(pairOf),     EXPORT(appending),
-                                          EXPORT(start),       EXPORT(finish),     EXPORT(finishAtExit)};
+  const napi_property_descriptor all[] = {
+      EXPORT(reduceRanks), EXPORT(receiveInt), EXPORT(measure), EXPORT(fence),  EXPORT(flush),       EXPORT(create),
+      EXPORT(pairOf),      EXPORT(appending),  EXPORT(start),   EXPORT(finish), EXPORT(finishAtExit)};
   napi_define_properties(env, exports, sizeof all / sizeof *all, all);
   return exports;
 }

@@ -73,6 +73,41 @@ const CASES = {
     world.barrier();
   },
 
+  // For check mode. Native code orders the ranks, and then completes accesses that JavaScript makes.
+  windows() {
+    const { world } = init();
+    const addon = load();
+    const theirs = world.dup();
+    const [fenced, locked] = [0, 1].map(() => Window.create(world, Int32Array.of(7, 0, 0)));
+    addon.reduceRanks(theirs, 'sum');
+    world.barrier();
+    for (let turn = 0; turn < world.size; turn++) {
+      locked.lockAll();
+      if (turn === world.rank) locked.put(Int32Array.of(turn), 0, { offset: 1 });
+      locked.unlockAll();
+      addon.reduceRanks(theirs, 'sum');
+    }
+    world.barrier();
+
+    function rounds(window, complete) {
+      const [got, data] = [new Int32Array(1), new Int32Array(1)];
+      for (const round of [1, 2]) {
+        got[0] = data[0] = round;
+        window.get(got, 0);
+        window.put(data, (world.rank + 1) % world.size, { offset: 2 });
+        complete(window);
+        assert.equal(got[0], 7);
+      }
+    }
+    fenced.fence();
+    rounds(fenced, addon.fence);
+    fenced.fence();
+    locked.lockAll();
+    rounds(locked, addon.flush);
+    locked.unlockAll();
+    for (const each of [fenced, locked, theirs]) each.free();
+  },
+
   // For check mode, which must still find a mistake beside a communicator that is left to native code.
   apart() {
     const { world } = init();

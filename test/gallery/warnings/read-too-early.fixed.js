@@ -1,0 +1,15 @@
+// The corrected twin of read-too-early.wrong.js.
+import assert from 'node:assert/strict';
+import { init } from 'tsmpi';
+
+const { world } = init();
+const inbox = Float64Array.of(0, 7);
+let value = 0;
+if (world.rank === 0) world.send(Float64Array.of(1), 1);
+else {
+  const receiving = world.irecv(inbox, 0);
+  receiving.wait();
+  value = inbox[0];
+  assert.deepEqual([...inbox], [1, 7]);
+}
+world.allreduce(value, 'max');
