@@ -1,14 +1,17 @@
 // Keeps what tsx made of each module, with all that it was made from. tsx's own cache cannot be read without loading tsx.
 import { lstatSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 
 const KEPT_MS = 7 * 24 * 3600_000;
+/** Ends an entry. A crash of the host can leave a file cut short, even one that was renamed into place. */
+const END = '\0end';
 
 /** A folder that no other user can write code into, if there is one. */
 function privateFolder(): string | undefined {
   const user = process.geteuid!();
-  const folder = join(tmpdir(), `tsmpi-compiled-${user}`);
+  const folder = resolve(tmpdir(), `tsmpi-compiled-${user}`);
   try {
     const parent = statSync(tmpdir());
     const isShared = (parent.mode & 0o022) !== 0 && (parent.mode & 0o1000) === 0;
@@ -35,7 +38,8 @@ export class Compiled {
   #swept = false;
 
   constructor(tsxManifest: string, tsconfig = '') {
-    this.#setting = [process.version, readFileSync(tsxManifest, 'utf8'), tsconfig].join('\0');
+    const manifests = [tsxManifest, createRequire(tsxManifest).resolve('esbuild/package.json')];
+    this.#setting = [process.version, ...manifests.map((file) => readFileSync(file, 'utf8')), tsconfig].join('\0');
   }
 
   #entry(url: string, source: string): { file: string; head: string } {
@@ -48,7 +52,8 @@ export class Compiled {
     try {
       const { file, head } = this.#entry(url, source);
       const kept = readFileSync(file, 'utf8');
-      return kept.slice(0, head.length) === head ? kept.slice(head.length) : undefined;
+      const isWhole = kept.slice(0, head.length) === head && kept.endsWith(END);
+      return isWhole ? kept.slice(head.length, -END.length) : undefined;
     } catch {
       return undefined;
     }
@@ -60,7 +65,7 @@ export class Compiled {
     const { file, head } = this.#entry(url, source);
     const draft = `${file}.${process.pid}.${process.hrtime.bigint()}`;
     try {
-      writeFileSync(draft, head + result);
+      writeFileSync(draft, head + result + END);
       renameSync(draft, file);
       if (!this.#swept) this.#sweep(this.#folder);
     } catch {

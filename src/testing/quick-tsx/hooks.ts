@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Compiled } from './compiled.ts';
 import { formatOf, onlyMeaningOf } from './resolve.ts';
-import { readTsconfig } from './tsconfig.ts';
+import { isCurrent, readTsconfig } from './tsconfig.ts';
 
 type Maybe<T> = T | Promise<T>;
 type Hook<Result> = (
@@ -57,7 +57,14 @@ export function quickHooks(start: (tsconfig: string | false) => Maybe<Hooks>): H
   /** The modules that tsx has not seen. How it treats a CommonJS file depends on the text of the importer. */
   const unseen = new Map<string | undefined, Loaded>();
   let hooks: Maybe<Hooks> | undefined;
-  const withTsx = <T>(use: (tsx: Hooks) => Maybe<T>) => andThen(() => (hooks ??= start(tsconfig.path ?? false)), use);
+  /** tsx may start hours into a job, and read a tsconfig.json that has been edited meanwhile. */
+  let mayKeep = false;
+  const startTsx = () =>
+    andThen(
+      () => start(tsconfig.path ?? false),
+      (tsx) => ((mayKeep = isCurrent(tsconfig)), tsx),
+    );
+  const withTsx = <T>(use: (tsx: Hooks) => Maybe<T>) => andThen(() => (hooks ??= startTsx()), use);
   /** On the loader's thread, tsx's own modules come through these hooks while it is being waited for. */
   const ownModules = new Set<string | undefined>();
 
@@ -103,7 +110,7 @@ export function quickHooks(start: (tsconfig: string | false) => Maybe<Hooks>): H
         return andThen(
           () => withTsx((tsx) => tsx.load(url, context, () => loaded)),
           (result) => {
-            if (result.format === 'module') compiled.set(url, text, textOf(result.source));
+            if (mayKeep && result.format === 'module') compiled.set(url, text, textOf(result.source));
             return result;
           },
         );

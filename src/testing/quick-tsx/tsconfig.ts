@@ -31,7 +31,15 @@ function withBases(path: string): string {
 /** Reads it from the current folder. */
 export function readTsconfig(): Tsconfig {
   const named = process.env.TSX_TSCONFIG_PATH;
-  const path = named ? resolve(named) : find(process.cwd());
+  return read(named ? resolve(named) : find(process.cwd()));
+}
+
+/** Whether its files still say the same. */
+export function isCurrent({ path, text }: Tsconfig): boolean {
+  return read(path).text === text;
+}
+
+function read(path: string | undefined): Tsconfig {
   try {
     const text = path ? withBases(path) : '';
     // `tsc --init` lists both in comments.

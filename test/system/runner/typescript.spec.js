@@ -1,5 +1,5 @@
 // The loader that ranks use for TypeScript must do what tsx does, when its cache is cold, warm or out of date.
-import { mkdirSync, rmSync } from 'node:fs';
+import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { expect } from 'chai';
 import { inCheckout } from '../../jobs/launch/command.js';
@@ -77,6 +77,36 @@ describe("the ranks' loader for TypeScript", () => {
     write('c.ts', 'export const c: number = 5;');
     rmSync(path('b.ts'));
     expect((await node(QUICK, 'main.ts')).stdout).to.include('from JavaScript 5 4');
+  });
+
+  it('keeps nothing that it compiled after the tsconfig.json had changed', async () => {
+    const { write, node } = comparing({
+      'tsconfig.json': '{}',
+      'edits.js': `import { writeFileSync } from 'node:fs';
+        writeFileSync('tsconfig.json', '{ "compilerOptions": { "useDefineForClassFields": false } }');
+        await eval('imp' + 'ort("./fields.ts")');`,
+      'fields.ts': 'console.log(Object.keys(new (class { field?: number })()));',
+    });
+    expect((await node(QUICK, 'edits.js')).stdout).to.equal('[]\n');
+    write('tsconfig.json', '{}');
+    expect((await node(QUICK, 'fields.ts')).stdout).to.equal("[ 'field' ]\n");
+  });
+
+  it('uses no entry that is cut short, and no folder that others can write to', async () => {
+    const { path, node } = comparing({ 'main.ts': "console.log('mine' as string);" });
+    const folder = path(`tmp/tsmpi-compiled-${process.geteuid()}`);
+    const printsAfter = async (change) => {
+      const [entry] = readdirSync(folder).map((name) => `${folder}/${name}`);
+      const text = readFileSync(entry, 'utf8');
+      const at = text.lastIndexOf('"mine"');
+      writeFileSync(entry, change(text.slice(0, at), text.slice(at)));
+      return (await node(QUICK, 'main.ts')).stdout;
+    };
+    await node(QUICK, 'main.ts');
+    expect(await printsAfter((head) => head)).to.equal('mine\n');
+    expect(await printsAfter((head, rest) => head + rest.replace('mine', 'kept'))).to.equal('kept\n');
+    chmodSync(folder, 0o777);
+    expect((await node(QUICK, 'main.ts')).stdout).to.equal('mine\n');
   });
 
   it('leaves CommonJS, JSON, aliases, folders, errors and Workers to tsx', async () => {
