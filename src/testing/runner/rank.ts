@@ -171,5 +171,12 @@ export async function runRank(settings: RankSettings): Promise<never> {
   trackIntervals();
   const passed = await loadAndRun(mocha, settings, fail).catch(fail);
   report({ type: 'done' });
-  return passed ? exit(0) : new Promise(() => keepAlive());
+  if (!passed) return new Promise(() => keepAlive());
+  try {
+    return exit(0);
+  } catch (error) {
+    // Node would print what a listener throws, and still exit with 0.
+    fail(error, outsideTests('a listener for the exit'));
+    return exit(1);
+  }
 }

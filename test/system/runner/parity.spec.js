@@ -46,6 +46,10 @@ const KINDS = {
     spec: "it('t', (done) => { done(); if (last) setTimeout(done, 100); });",
     shows: ['multiple times'],
   },
+  'a listener for the exit that throws': {
+    spec: "it('t', () => {}); process.on('exit', () => boom('never called'));",
+    shows: ['never called'],
+  },
   'a global teardown': {
     spec: "it('t', () => {});",
     flags: ['--require', './fixtures.js'],
