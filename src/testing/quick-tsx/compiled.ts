@@ -8,8 +8,14 @@ const KEPT_MS = 7 * 24 * 3600_000;
 /** Ends an entry. A crash of the host can leave a file cut short, even one that was renamed into place. */
 const END = '\0end';
 
-/** A folder that no other user can write code into, if there is one. */
-function privateFolder(): string | undefined {
+/** Asked at each use: in a long job, a cleaner may remove the folder, and anyone may then make one of that name. */
+function isPrivate(folder: string): boolean {
+  const stat = lstatSync(folder);
+  return stat.isDirectory() && stat.uid === process.geteuid!() && (stat.mode & 0o077) === 0;
+}
+
+/** Makes the folder, unless other users could replace it. */
+function makeFolder(): string | undefined {
   const user = process.geteuid!();
   const folder = resolve(tmpdir(), `tsmpi-compiled-${user}`);
   try {
@@ -17,8 +23,7 @@ function privateFolder(): string | undefined {
     const isShared = (parent.mode & 0o022) !== 0 && (parent.mode & 0o1000) === 0;
     if (isShared || ![0, user].includes(parent.uid)) return undefined;
     mkdirSync(folder, { recursive: true, mode: 0o700 });
-    const stat = lstatSync(folder);
-    return stat.isDirectory() && stat.uid === user && (stat.mode & 0o077) === 0 ? folder : undefined;
+    return folder;
   } catch {
     return undefined;
   }
@@ -33,7 +38,7 @@ function hash(text: string): string {
 
 /** A cache, so that any failure of it only means compiling again. */
 export class Compiled {
-  readonly #folder = privateFolder();
+  readonly #folder = makeFolder();
   readonly #setting: string;
   #swept = false;
 
@@ -50,6 +55,7 @@ export class Compiled {
   /** What was made of this very source, if anything. */
   get(url: string, source: string): string | undefined {
     try {
+      if (!this.#folder || !isPrivate(this.#folder)) return undefined;
       const { file, head } = this.#entry(url, source);
       const kept = readFileSync(file, 'utf8');
       const isWhole = kept.slice(0, head.length) === head && kept.endsWith(END);
@@ -65,6 +71,7 @@ export class Compiled {
     const { file, head } = this.#entry(url, source);
     const draft = `${file}.${process.pid}.${process.hrtime.bigint()}`;
     try {
+      if (!isPrivate(this.#folder)) return;
       writeFileSync(draft, head + result + END);
       renameSync(draft, file);
       if (!this.#swept) this.#sweep(this.#folder);

@@ -1,5 +1,5 @@
 // The loader that ranks use for TypeScript must do what tsx does, when its cache is cold, warm or out of date.
-import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { expect } from 'chai';
 import { inCheckout } from '../../jobs/launch/command.js';
@@ -93,7 +93,12 @@ describe("the ranks' loader for TypeScript", () => {
   });
 
   it('uses no entry that is cut short, and no folder that others can write to', async () => {
-    const { path, node } = comparing({ 'main.ts': "console.log('mine' as string);" });
+    const { path, node } = comparing({
+      'main.ts': "console.log('mine' as string);",
+      'opens.js': `import { chmodSync } from 'node:fs';
+        chmodSync(process.env.TMPDIR + '/tsmpi-compiled-' + process.geteuid(), 0o777);
+        await eval('imp' + 'ort("./main.ts")');`,
+    });
     const folder = path(`tmp/tsmpi-compiled-${process.geteuid()}`);
     const printsAfter = async (change) => {
       const [entry] = readdirSync(folder).map((name) => `${folder}/${name}`);
@@ -105,7 +110,8 @@ describe("the ranks' loader for TypeScript", () => {
     await node(QUICK, 'main.ts');
     expect(await printsAfter((head) => head)).to.equal('mine\n');
     expect(await printsAfter((head, rest) => head + rest.replace('mine', 'kept'))).to.equal('kept\n');
-    chmodSync(folder, 0o777);
+    // First while a program runs, then from the start.
+    expect((await node(QUICK, 'opens.js')).stdout).to.equal('mine\n');
     expect((await node(QUICK, 'main.ts')).stdout).to.equal('mine\n');
   });
 
