@@ -123,7 +123,12 @@ const hydra: Dialect = {
 // From 4.1, Hydra gives status 0 to a failed rank if it sees the other ranks' connections close before it has collected
 // that one. So a shell ends as its rank did, and leaves a child to hold the connection for a moment.
 const SIGNALS = 'HUP INT TERM USR1 USR2';
-const KEEP_STATUS = `trap : ${SIGNALS}; "$@"; status=$?; [ $status = 0 ] && exit; sleep 0.2 &
+// The shell would print "Terminated" as if the rank had, so only the rank keeps standard error. It passes through a
+// descriptor other than that of Hydra's connection.
+const RUN_QUIETLY =
+  'tsmpi_fd=9; [ "$PMI_FD" = 9 ] && tsmpi_fd=8; ' +
+  'eval "exec $tsmpi_fd>&2 2>/dev/null; (exec \\"\\$@\\" 2>&$tsmpi_fd $tsmpi_fd>&-)"';
+const KEEP_STATUS = `trap : ${SIGNALS}; ${RUN_QUIETLY}; status=$?; [ $status = 0 ] && exit; sleep 0.2 &
 trap - ${SIGNALS}; ulimit -c 0; [ $status -gt 128 ] && [ $status -lt 160 ] && kill -$((status - 128)) $$; exit $status`;
 const newHydra: Dialect = { ...hydra, wrapper: ['/bin/sh', '-c', KEEP_STATUS.replace('\n', ' '), 'sh'] };
 
