@@ -5,6 +5,9 @@ import { defineConfig } from 'rolldown';
 const entries = {
   index: 'src/index.ts',
   pool: 'src/pool/index.ts',
+  session: 'src/session/index.ts',
+  sync: 'src/sync/index.ts',
+  'on-demand': 'src/comm/on-demand/index.ts',
   'pool-child': 'src/pool/child/main.ts',
   testing: 'src/testing/index.ts',
   cli: 'src/cli/main.ts',
@@ -58,7 +61,7 @@ const groups = [
   },
   {
     name: 'core',
-    test: /src\/(native|library|faults|data|request|comm|window|file|environment)\/(?!.*node_modules|npy\/(?!index|block))|diagnose\/(span|index)|src\/index/,
+    test: /src\/(native|library|faults|data|request|comm|window|file|environment)\/(?!.*node_modules|on-demand\/|npy\/(?!index|block))|diagnose\/(span|index)|src\/index/,
   },
 ];
 

@@ -1,6 +1,7 @@
 // Ranks share out work through a counter on rank 0. Each takes the next number when it is free, with no manager.
 import assert from 'node:assert/strict';
-import { init, Window } from 'tsmpi';
+import { init } from 'tsmpi';
+import { Counter } from 'tsmpi/sync';
 
 const { world } = init();
 const CHUNKS = 20;
@@ -11,12 +12,11 @@ function isPrime(n: number): boolean {
   return n >= 2;
 }
 
-using counter = Window.allocate(world, Int32Array, world.rank === 0 ? 1 : 0);
-const takeChunk = () => counter.withLock(0, () => counter.fetchAndOp(1, 'sum', 0), { shared: true });
+using counter = Counter.create(world);
 
 const taken = new Int32Array(CHUNKS);
 let primes = 0;
-for (let chunk = takeChunk(); chunk < CHUNKS; chunk = takeChunk()) {
+for (let chunk = counter.next(); chunk < CHUNKS; chunk = counter.next()) {
   taken[chunk]++;
   for (let n = chunk * CHUNK; n < (chunk + 1) * CHUNK; n++) if (isPrime(n)) primes++;
 }

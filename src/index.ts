@@ -12,6 +12,7 @@ export { Group, type RankRange } from './comm/group.ts';
 export { Intercommunicator } from './comm/intercommunicator.ts';
 export type { Message, Probed } from './comm/message.ts';
 export type * from './comm/objects/exports.ts';
+export type { HardwareResource } from './comm/on-demand/hardware.ts';
 export type { PackOptions } from './comm/pack.ts';
 export type { PartitionedReceive, PartitionedSend } from './comm/partitioned.ts';
 export { type Hinted, Port } from './comm/port.ts';

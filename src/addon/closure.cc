@@ -8,6 +8,7 @@
 
 #include "buffer.h"
 #include "optional.h"
+#include "session.h"
 
 namespace tsmpi {
 namespace {
@@ -34,7 +35,7 @@ constexpr auto trampolines = makeTrampolines(std::make_index_sequence<CLOSURE_LI
 // MPI's callback cannot fail, and returning would pass a wrong result on to other ranks.
 [[noreturn]] void abortReduction(const char* reason) {
   std::fprintf(stderr, "tsmpi: a user-defined reduction cannot run: %s. Ending the job.\n", reason);
-  MPI_Abort(MPI_COMM_WORLD, 1);
+  MPI_Abort(worldComm, 1);
   std::_Exit(1);
 }
 

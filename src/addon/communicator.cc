@@ -1,6 +1,7 @@
 // Communicators. MPI-3.1 §6.4 to §6.8.
 #include <map>
 
+#include "extensions.h"
 #include "operation.h"
 #include "optional.h"
 #include "values.h"
@@ -67,6 +68,22 @@ Napi::Value commSplitShared(Context& context, const Arguments& a) {
   MPI_Comm made;
   check(MPI_Comm_split_type(commOf(context, a[0]), MPI_COMM_TYPE_SHARED, toInt(a[1]), MPI_INFO_NULL, &made));
   return adoptComm(context, made);
+}
+
+// (comm, key, resource)
+Napi::Value commSplitHardware(Context& context, const Arguments& a) {
+  const std::string resource = toString(a[2]);
+  const auto info = toInfo(toArray<std::string>(a.Env(), {"mpi_hw_resource_type", resource}));
+  const int type = tsmpi_hardware_split_type(resource.c_str());
+  MPI_Comm made;
+  check(MPI_Comm_split_type(commOf(context, a[0]), type, toInt(a[1]), info->handle, &made));
+  return adoptComm(context, made);
+}
+
+Napi::Value hardwareInfo(Context&, const Arguments& a) {
+  MPI_Info info;
+  check(OPTIONAL("MPI_Get_hw_resource_info", &info));
+  return fromInfo(a.Env(), Info(info, true).handle);
 }
 
 // (comm, group, tag or undefined). With a tag, only the group's members call.
@@ -165,6 +182,8 @@ const Chapter chapter{cold<commDescribe>("commDescribe"),
                       cold<commIdup>("commIdup"),
                       cold<commSplit>("commSplit"),
                       cold<commSplitShared>("commSplitShared"),
+                      cold<commSplitHardware>("commSplitHardware"),
+                      cold<hardwareInfo>("hardwareInfo"),
                       cold<commCreate>("commCreate"),
                       cold<intercommCreate>("intercommCreate"),
                       cold<intercommMerge>("intercommMerge"),

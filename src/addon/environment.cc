@@ -14,6 +14,7 @@
 #include "faults/escort.h"
 #include "faults/faults.h"
 #include "guest.h"
+#include "session.h"
 #include "values.h"
 
 namespace tsmpi {
@@ -22,7 +23,6 @@ namespace {
 using namespace std::chrono_literals;
 
 const int kThreadLevels[] = {MPI_THREAD_SINGLE, MPI_THREAD_FUNNELED, MPI_THREAD_SERIALIZED, MPI_THREAD_MULTIPLE};
-std::atomic<int> threadLevel{-1};
 std::atomic<bool> hadWorkers{false};
 
 template <class Condition>
@@ -59,7 +59,11 @@ Napi::Value init(Context&, const Arguments& a) {
   check(MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_RETURN));
   check(MPI_Comm_set_errhandler(MPI_COMM_SELF, MPI_ERRORS_RETURN));
   check(MPI_Comm_size(MPI_COMM_WORLD, &size));
-  threadLevel = static_cast<int>(std::find(kThreadLevels, kThreadLevels + 3, provided) - kThreadLevels);
+  // After a session, a library may report more than the thread level that tsmpi has prepared it for.
+  if (threadLevel < 0)
+    threadLevel = static_cast<int>(std::find(kThreadLevels, kThreadLevels + 3, provided) - kThreadLevels);
+  worldComm = MPI_COMM_WORLD;
+  selfComm = MPI_COMM_SELF;
   phase = Phase::Running;
   return number(a, size);
 }
@@ -103,8 +107,8 @@ Napi::Value attachThread(Context& context, const Arguments& a) {
     workers.push_back(&context);
     napi_add_env_cleanup_hook(context.env, detachWorker, &context);
   }
-  context.comms.add(std::make_shared<Comm>(MPI_COMM_WORLD, false));
-  context.comms.add(std::make_shared<Comm>(MPI_COMM_SELF, false));
+  context.comms.add(std::make_shared<Comm>(worldComm, false));
+  context.comms.add(std::make_shared<Comm>(selfComm, false));
   for (const std::string& name : toVector<std::string>(a[1], toString)) {
     context.types.add(std::make_shared<Type>(tsmpi_datatype(name.c_str()), false));
   }
@@ -126,14 +130,19 @@ void deliverBuffered(const std::string& notice) {
   });
   void* address;
   int size;
-  // It may fail, if no buffer is attached.
   MPI_Buffer_detach(&address, &size);
   delivered.set_value();
   watchdog.join();
 }
 
-// (the launcher's socket for "finalize-stall" or -1, what to say if buffered sends are slow). Refuses with
-// REFUSED_IN_USE if a Worker stays inside MPI.
+int endMpi() {
+  skipLastFence();
+  const int code = finalizeSessions();
+  return code == MPI_SUCCESS && hasWorldModel() && !isGuest() ? MPI_Finalize() : code;
+}
+
+// (the launcher's socket for "finalize-stall" or -1, what to say if buffered sends are slow or undefined if there is no
+// buffer). Refuses with REFUSED_IN_USE if a Worker stays inside MPI.
 Napi::Value finalize(Context& context, const Arguments& a) {
   if (context.worker) fail(MPI_ERR_OTHER);
   // A library may warn of datatypes that were never freed.
@@ -145,17 +154,15 @@ Napi::Value finalize(Context& context, const Arguments& a) {
   if (!waitUntil(2s, [&] { return std::all_of(workers.begin(), workers.end(), idle); })) fail(REFUSED_IN_USE);
   for (Context* worker : workers) worker->requests.abandon();
   // A guest may find its host's buffer attached.
-  if (!isGuest()) deliverBuffered(toString(a[1]));
+  if (!isGuest() && !a[1].IsUndefined()) deliverBuffered(toString(a[1]));
   reapEnded();
   const auto unfinished = [](Context* thread) { return thread->requests.anyActive(); };
   const bool leftovers =
       unfinished(&context) || !ended.empty() || std::any_of(workers.begin(), workers.end(), unfinished);
   // A Worker that was ended may have left a window.
   if (leftovers || hadWorkers) skipUcxCleanup();
-  if (isGuest())
-    leaveMpi();
-  else
-    check(leftovers && toInt(a[0]) >= 0 ? finalizeEscorted(toInt(a[0])) : MPI_Finalize());
+  if (isGuest()) leaveMpi();
+  check(!isGuest() && leftovers && toInt(a[0]) >= 0 ? finalizeEscorted(toInt(a[0]), endMpi) : endMpi());
   return {};
 }
 
@@ -172,12 +179,13 @@ Napi::Value abortJob(Context&, const Arguments& a) {
   // A launcher that hears of the abort first drops the output that it has not yet passed on.
   waitUntil(1s, [] { return drained(STDOUT_FILENO) && drained(STDERR_FILENO); });
   std::this_thread::sleep_for(100ms);
-  int finalized = 0;
-  MPI_Finalized(&finalized);
+  int finalized = phase == Phase::Finalized;
+  if (hasWorldModel()) MPI_Finalized(&finalized);
   if (threadLevel >= 0 && !finalized) {
-    endParents();
+    if (hasWorldModel()) endParents();
+    endSurvivors();
     hushAbort();
-    MPI_Abort(MPI_COMM_WORLD, status);
+    MPI_Abort(worldComm, status);
   }
   _exit(status);
 }
@@ -213,7 +221,7 @@ Napi::Value describeLibrary(Context&, const Arguments& a) {
       {"tagUpperBound", MPI_TAG_UB}, {"wtimeIsGlobal", MPI_WTIME_IS_GLOBAL}, {"appNumber", MPI_APPNUM}};
   for (const auto& [name, key] : attributes) {
     int *value, found = 0;
-    check(MPI_Comm_get_attr(MPI_COMM_WORLD, key, &value, &found));
+    check(MPI_Comm_get_attr(worldComm, key, &value, &found));
     if (found) facts[name] = *value;
   }
   return facts;

@@ -8,6 +8,7 @@
 #include <mutex>
 
 #include "operation.h"
+#include "session.h"
 #include "values.h"
 
 namespace tsmpi {
@@ -29,7 +30,7 @@ Napi::Value commOfOwnRank(Context& context, const Arguments&) {
   static std::mutex threads;
   const std::lock_guard alone(threads);
   MPI_Comm made;
-  check(MPI_Comm_dup(MPI_COMM_SELF, &made));
+  check(MPI_Comm_dup(selfComm, &made));
   return adoptComm(context, made);
 }
 

@@ -5,6 +5,8 @@
 #include <link.h>
 #endif
 
+#include <utility>
+
 #include "values.h"
 
 namespace tsmpi {
@@ -71,7 +73,8 @@ const Chapter chapter{anytime<startedElsewhere>("startedElsewhere"), anytime<has
 
 void joinMpi(bool startedElsewhere) {
   // An init() that failed after starting MPI can be called again.
-  if (phase != Phase::Unstarted) return;
+  static bool joined = false;
+  if (std::exchange(joined, true)) return;
   guest = startedElsewhere;
   int key;
   check(MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, noteEnd, &key, nullptr));

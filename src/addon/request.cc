@@ -4,6 +4,7 @@
 #include "buffer.h"
 #include "exports.h"
 #include "faults/faults.h"
+#include "tolerance.h"
 
 namespace tsmpi {
 
@@ -168,7 +169,8 @@ void complete(Context& context, const napi_value* arguments) {
       (anyOfFile && testsFilesSingly() ? completeSingly : completeListed)(requests, context.frame[KIND], count);
   for (int i = 0; i < done; i++) {
     const int place = requests.finished[i];
-    const MPI_Status& status = requests.statuses[i];
+    MPI_Status& status = requests.statuses[i];
+    if (status.MPI_ERROR != MPI_SUCCESS) endIfInterrupted(&requests.handles[place], &status);
     requests[requests.listed[place]].request = requests.handles[place];
     retire(requests, requests.listed[place], status.MPI_ERROR, status, list + i * OUTCOME_LENGTH);
   }

@@ -28,6 +28,7 @@ Options:
 ${JOB_HELP}
   --trace <file>     Write a trace for Perfetto and "tsmpi report" (sets TSMPI_TRACE on every rank)
   --watchdog <s>     Have a rank say so when it has waited that many seconds in one call (sets TSMPI_WATCHDOG)
+  --fault-tolerant   Go on when a rank is killed (needs Open MPI 5)
   --label            Put the rank before each line of output
   --inspect-rank <n> Make that rank wait for a debugger, on its host's loopback
   -h, --help         Show this help
@@ -40,6 +41,7 @@ const OPTIONS = {
   ...JOB_OPTIONS,
   trace: { type: 'string' },
   watchdog: { type: 'string' },
+  'fault-tolerant': { type: 'boolean' },
   label: { type: 'boolean' },
   'inspect-rank': { type: 'string' },
 } as const;
@@ -99,6 +101,7 @@ async function start(args: string[]): Promise<number> {
       ...(options.trace && { TSMPI_TRACE: resolve(options.trace) }),
       ...(options.watchdog !== undefined && { TSMPI_WATCHDOG: readSeconds(options.watchdog) }),
     },
+    faultTolerant: options['fault-tolerant'],
     launcherFlags: options.launcherFlags,
     input: 'inherit' as const,
   };

@@ -27,10 +27,12 @@ import { sendTagOf, type Tagged } from './envelope.ts';
 import type { Group } from './group.ts';
 import type { Intercommunicator } from './intercommunicator.ts';
 import { Objects } from './objects/index.ts';
+import type { HardwareResource } from './on-demand/hardware.ts';
+import { onDemand } from './on-demand.ts';
 import { CREATE_GROUP, NO_CONSTRUCTOR_OPTIONS } from './options.ts';
 import { pack, type PackOptions, packSize, unpack } from './pack.ts';
-import { ProcessManagement } from './processes.ts';
 import { Ragged } from './ragged.ts';
+import { Recovery } from './recovery.ts';
 import { fromShared, share, type SharedCommunicator } from './share.ts';
 import type { CartesianCommunicator } from './topology/cartesian.ts';
 import {
@@ -52,7 +54,7 @@ import { registerClass } from './wrap.ts';
  * A group of ranks and a private channel among them. Start from `init().world`. Every rank must call the methods that
  * make a communicator, unless they say otherwise. MPI-3.1 §6.
  */
-export class Communicator extends ProcessManagement implements Disposable {
+export class Communicator extends Recovery implements Disposable {
   #ragged: Ragged | undefined;
   #objects: Objects | undefined;
 
@@ -115,6 +117,18 @@ export class Communicator extends ProcessManagement implements Disposable {
   splitShared(key?: number, ...surplus: []): Communicator {
     checkSurplus('splitShared', surplus.at(0), NO_CONSTRUCTOR_OPTIONS);
     return splitShared(useIntra('splitShared', this), key);
+  }
+
+  /**
+   * The ranks that are bound to the same NUMA domain, socket, cache or core as this one, ordered by `key` and then by
+   * their rank here. It needs `universe.features.hardwareSplit`. MPI-4.0 §7.4.2.
+   *
+   * @example
+   * using domain = world.splitHardware('numa');
+   */
+  splitHardware(resource: HardwareResource, key?: number, ...surplus: []): Communicator | undefined {
+    checkSurplus('splitHardware', surplus.at(0), NO_CONSTRUCTOR_OPTIONS);
+    return onDemand().splitHardware(useIntra('splitHardware', this), resource, key);
   }
 
   /** A communicator of the members of `group`. Other ranks get undefined. */

@@ -67,7 +67,8 @@ export function idup<C extends CommunicatorBase>(
   return startRequest(what, options, finish, () => (handle = addon.commIdup(comm.handle, late ? undefined : entries)));
 }
 
-function keyOf(call: string, key: number | undefined): number {
+/** @internal */
+export function keyOf(call: string, key: number | undefined): number {
   return key === undefined ? 0 : integer(call, 'key', key, INT_MIN);
 }
 

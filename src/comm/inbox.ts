@@ -1,6 +1,7 @@
 // Receives of unknown length cannot be posted to MPI, so they wait here, and are matched by MPI's own rule: a message
 // goes to the earliest receive that fits it, and never overtakes an earlier one from its sender. MPI-3.1 §3.5.
 import { report } from '../native/abort.ts';
+import { library } from '../native/addon.ts';
 import { type CommInfo, describe, type Probe, type Transfer } from '../native/descriptions.ts';
 import { freedError } from '../native/errors.ts';
 import { finalizedError } from '../native/gate.ts';
@@ -9,6 +10,7 @@ import { mpi } from '../native/mpi.ts';
 import type { Match } from '../native/transfer.ts';
 import { addBackground, backlog, removeBackground } from '../request/blocking.ts';
 import type { Status } from './envelope.ts';
+import { onDemand } from './on-demand.ts';
 
 /** A receive that waits for its message. Its methods run inside other MPI calls, and must not throw. */
 export interface Waiter {
@@ -44,7 +46,7 @@ let watchesFinalize = false;
 
 /** The receives that are waiting on one communicator. */
 export class Inbox {
-  private readonly comm: CommInfo;
+  readonly comm: CommInfo;
   private readonly queues = new Map<number, Queue>();
   private turns: Iterator<Queue, undefined> | undefined;
   private posted = 0;
@@ -127,6 +129,7 @@ export class Inbox {
     try {
       if (this.comm.freed) return this.failAll((call) => freedError(call, `the communicator ${this.comm.label}`));
       for (let left = PROBES_PER_POLL; left > 0 && this.queues.size > 0; left--) if (!this.matchOne()) break;
+      if (library.features.faultTolerance) onDemand().failOrphans(this);
     } catch (error) {
       this.failAll(() => error);
     }

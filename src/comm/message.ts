@@ -5,6 +5,7 @@ import { checkedOptions } from '../data/options.ts';
 import { printAs } from '../data/printing.ts';
 import { type Fields, isRecordType, type RecordArray, type RecordOf, type RecordType } from '../data/record.ts';
 import { bytesIn, type Data, regionOf } from '../data/region.ts';
+import { library } from '../native/addon.ts';
 import { kindOf, type TypedArray } from '../native/arrays.ts';
 import {
   type Arrival,
@@ -27,6 +28,7 @@ import type { Request } from '../request/request.ts';
 import { driveRequest, type Nonblocking, ownersOf, startRequest } from '../request/start.ts';
 import { recvTagOf, sourceOf, type Status, type Tagged } from './envelope.ts';
 import { Inbox } from './inbox.ts';
+import { onDemand } from './on-demand.ts';
 import { MESSAGES } from './options.ts';
 import { countOf, elementsOf, type ExchangeOptions, receive, received, type Received, tagsOf } from './receive.ts';
 import { describeSend } from './send.ts';
@@ -164,20 +166,26 @@ export function describeProbe(
   return { family: 'probe', call, comm, peer: sourceOf(call, comm, source), tag, take };
 }
 
+function requireSender(what: Probe): undefined {
+  const error = library.features.faultTolerance && onDemand().whyNoSender(what);
+  if (error) throw error;
+}
+
 /** @internal A message if there is one. Receives that were posted earlier and need polling go first. */
 export function probeOnce(what: Probe): Match | undefined {
   runBackground();
   const inbox = Inbox.ifAhead(what);
-  if (inbox === undefined) return mpi.probe(what, false);
+  if (inbox === undefined) return mpi.probe(what, false) ?? requireSender(what);
   // A message may have come since they looked.
   const seen = mpi.probe({ ...what, take: false }, false);
-  if (seen === undefined || inbox.wants(seen)) return undefined;
+  if (seen === undefined) return requireSender(what);
+  if (inbox.wants(seen)) return undefined;
   return what.take ? mpi.probe({ ...what, peer: seen.source, tag: seen.tag }, false) : seen;
 }
 
 /** @internal Blocks until there is a message. */
 export function probeUntilFound(what: Probe): Match {
-  return (polling.receives ? undefined : mpi.probe(what, true)) ?? pollFor(what);
+  return (polling.receives || library.features.faultTolerance ? undefined : mpi.probe(what, true)) ?? pollFor(what);
 }
 
 function pollFor(what: Probe): Match {

@@ -22,6 +22,7 @@ import {
   receiveAllocating,
   taken,
 } from './message.ts';
+import { onDemand } from './on-demand.ts';
 import { SEND, SEND_REQUEST, TAGGED, TAGGED_REQUEST } from './options.ts';
 import { type PartitionedReceive, type PartitionedSend, precvInit, psendInit } from './partitioned.ts';
 import { describeReceive, type ExchangeOptions, receive, received, type Received, sendrecv } from './receive.ts';
@@ -126,6 +127,45 @@ export class PointToPoint extends CommunicatorBase {
     if (options !== undefined) checkedOptions('irecv', options, TAGGED_REQUEST);
     if (isTypeArgument(into)) return irecvAllocating(comm, into, source, options);
     return startRequest(describeReceive('irecv', comm, into, source, options), options, received);
+  }
+
+  /** Starts a `sendrecv` that receives a message of any length into a new array. MPI-4.0 §3.7.2. */
+  isendrecv<T extends TypedArray>(
+    data: Data,
+    dest: number,
+    type: ArrayType<T>,
+    source: number,
+    options?: ExchangeOptions & Nonblocking,
+  ): Request<Received<T>>;
+  /** Starts a `sendrecv` that receives into a new array of records. */
+  isendrecv<F extends Fields>(
+    data: Data,
+    dest: number,
+    type: RecordType<F>,
+    source: number,
+    options?: ExchangeOptions & Nonblocking,
+  ): Request<Received<RecordArray<RecordOf<F>>>>;
+  /** Starts a `sendrecv` into a buffer. The request completes when both halves have. Cancelling stops the receive. */
+  isendrecv<T extends Data>(
+    data: Data,
+    dest: number,
+    into: T,
+    source: number,
+    options?: ExchangeOptions & Nonblocking,
+  ): Request<Received<T>>;
+  isendrecv(data: Data, dest: number, into: unknown, source: number, options?: ExchangeOptions & Nonblocking) {
+    return onDemand().isendrecv('isendrecv', use('isendrecv', this), data, dest, into, source, options);
+  }
+
+  /** Starts a {@link sendrecvReplace}. MPI-4.0 §3.7.2. */
+  isendrecvReplace<T extends Data>(
+    buffer: T,
+    dest: number,
+    source: number,
+    options?: ExchangeOptions & Nonblocking,
+  ): Request<Received<T>> {
+    const call = 'isendrecvReplace';
+    return onDemand().isendrecv(call, use(call, this), buffer, dest, buffer, source, options);
   }
 
   /** Sets up a send that each `start()` runs again. MPI-3.1 §3.9. */

@@ -103,9 +103,10 @@ export function irecvAllocating<T>(
   target: unknown,
   source: number | undefined,
   options: (Tagged & Nonblocking) | undefined,
+  call = 'irecv',
 ): Request<Received<T>> {
-  itemTypeOf('irecv', target);
-  const what = describeProbe('irecv', comm, source, options, true);
+  itemTypeOf(call, target);
+  const what = describeProbe(call, comm, source, options, true);
   return driveRequest(what, options, (task) => {
     if (what.peer === PROC_NULL) task.resolve(receiveAllocating(what, target));
     else receiveInTurn(task, what, target, (transfer, match) => task.resolve(received(transfer, match)));

@@ -1,3 +1,4 @@
+import { SetupError } from '../library/setup-error.ts';
 import { loadChunk } from '../native/chunks.ts';
 import type { Universe } from './universe.ts';
 
@@ -12,9 +13,15 @@ export interface Diagnostic {
 const DIAGNOSTICS = { TSMPI_CHECK: './check.js', TSMPI_TRACE: './trace.js', TSMPI_WATCHDOG: './watchdog.js' };
 const OFF = /^(|0|false|off|no)$/i;
 
+export function wantedDiagnostics(): [variable: string, bundle: string][] {
+  return Object.entries(DIAGNOSTICS).filter(([variable]) => !OFF.test(process.env[variable]?.trim() ?? ''));
+}
+
 export function loadDiagnostics(universe: Universe, worker: boolean): void {
-  for (const [variable, bundle] of Object.entries(DIAGNOSTICS)) {
-    const setting = process.env[variable] ?? '';
-    if (!OFF.test(setting.trim())) loadChunk<Diagnostic>(bundle).install(universe, setting, worker);
+  for (const [variable, bundle] of wantedDiagnostics()) {
+    if (universe.features.faultTolerance && variable !== 'TSMPI_WATCHDOG') {
+      throw new SetupError('ERR_TSMPI_BAD_SETTING', `${variable} needs every rank alive, so not a fault-tolerant job.`);
+    }
+    loadChunk<Diagnostic>(bundle).install(universe, process.env[variable]!, worker);
   }
 }

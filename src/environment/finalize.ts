@@ -92,7 +92,7 @@ export function finalizeNow(state: 'living' | 'exiting' | 'failing'): void {
 function endMpi(socket: number): void {
   const notice = signed("cannot finalize until the messages that it sent with mode 'buffered' are received");
   try {
-    local('finalize', (addon) => addon.finalize(socket, notice));
+    local('finalize', (addon) => addon.finalize(socket, addon.attachBuffer(0, false) > 0 ? notice : undefined));
   } catch (error) {
     if ((error as { code?: string }).code !== 'ERR_INVALID_STATE') throw error;
     throw stateError('finalize', 'a Worker is still inside a blocking MPI call; let it finish first');

@@ -1,14 +1,13 @@
 import { replaceBuffer } from '../comm/buffered.ts';
 import type { Communicator } from '../comm/communicator.ts';
 import type { Intercommunicator } from '../comm/intercommunicator.ts';
-import { findParent } from '../comm/spawn.ts';
-import { wrapComm } from '../comm/wrap.ts';
+import { onDemand } from '../comm/on-demand.ts';
+import { printAs } from '../data/printing.ts';
 import { avoiding } from '../faults/in-force.ts';
 import { job } from '../native/abort.ts';
 import { library, libraryName } from '../native/addon.ts';
 import { stateError } from '../native/errors.ts';
 import { currentPhase, enter } from '../native/gate.ts';
-import { SELF_HANDLE, WORLD_HANDLE } from '../native/layout.ts';
 import { local } from '../native/mpi.ts';
 import type { ThreadLevel } from '../native/start.ts';
 import { finalizeSoon } from './finalize.ts';
@@ -25,6 +24,14 @@ export interface Features {
   readonly spawn: boolean;
   /** `Port`, `accept` and `connect`. */
   readonly ports: boolean;
+  /** `Session`, from 'tsmpi/session'. */
+  readonly sessions: boolean;
+  /** `splitHardware`. */
+  readonly hardwareSplit: boolean;
+  /** `universe.hardwareResources`. */
+  readonly hardwareResources: boolean;
+  /** Whether this job goes on when a rank dies, and has `revoke`, `shrink` and `agree`. */
+  readonly faultTolerance: boolean;
 }
 
 /** The running MPI library, from {@link init}. */
@@ -67,6 +74,11 @@ export interface Universe extends Disposable {
   /** Blocks until the buffered messages have left, releases their buffer, and gives its size. */
   detachBuffer(): number;
   /**
+   * The kinds of hardware that the library knows, each with 'true' if this rank is bound within one of that kind. It
+   * needs `features.hardwareResources`. MPI-4.1 §9.1.2.
+   */
+  hardwareResources(): Record<string, string>;
+  /**
    * Optional: a clean exit finalizes, and a failing one aborts the job. Every later MPI call throws. MPI itself ends
    * at exit, or 2 s later if the process lives on, so that an exception on its way out still aborts the job.
    */
@@ -74,12 +86,13 @@ export interface Universe extends Disposable {
 }
 
 /** @internal */
-export function makeUniverse(threads: ThreadLevel, worker: boolean): Universe {
+export type Predefined = Pick<Universe, 'world' | 'self' | 'parent'>;
+
+/** @internal */
+export function makeUniverse(threads: ThreadLevel, worker: boolean, predefined: Predefined): Universe {
   const appNumber = (library.appNumber ?? -1) < 0 ? undefined : library.appNumber;
-  return {
-    world: wrapComm(WORLD_HANDLE, 'world'),
-    self: wrapComm(SELF_HANDLE, 'self'),
-    parent: worker ? undefined : findParent(),
+  const universe: Universe = {
+    ...predefined,
     processorName: library.processorName,
     libraryVersion: library.version.trim(),
     standardVersion: Object.freeze({ major: library.major, minor: library.minor }),
@@ -101,6 +114,7 @@ export function makeUniverse(threads: ThreadLevel, worker: boolean): Universe {
     },
     attachBuffer: (bytes) => void replaceBuffer('attachBuffer', bytes),
     detachBuffer: () => replaceBuffer('detachBuffer', 0),
+    hardwareResources: () => onDemand().hardwareResources(),
     finalize() {
       if (worker) throw stateError('finalize', 'only the main thread can finalize MPI');
       finalizeSoon();
@@ -109,9 +123,10 @@ export function makeUniverse(threads: ThreadLevel, worker: boolean): Universe {
       if (!worker) finalizeSoon(true);
     },
   };
+  printAs(universe, 'Universe', universeFields);
+  return universe;
 }
 
-/** @internal What `console.log` shows of it. */
-export function universeFields({ world, parent, processorName, threads, features, finalized }: Universe): object {
+function universeFields({ world, parent, processorName, threads, features, finalized }: Universe): object {
   return { world, ...(parent && { parent }), processorName, library: libraryName(), threads, features, finalized };
 }

@@ -52,7 +52,7 @@ export interface Addon {
   providedThreadLevel(): number;
   attachThread(worker: boolean, datatypes: readonly string[], operations: readonly string[]): void;
   shutOutWorkers(): void;
-  finalize(hydraSocket: number, slowNotice: string): void;
+  finalize(hydraSocket: number, slowNotice: string | undefined): void;
   abort(status: number): never;
   blockOutput(): void;
   describeLibrary(): LibraryFacts;
@@ -106,6 +106,8 @@ export interface Addon {
   commIdup(comm: number, info?: InfoEntries): number;
   commSplit(comm: number, color: number, key: number): number | undefined;
   commSplitShared(comm: number, key: number): number;
+  commSplitHardware(comm: number, key: number, resource: string): number | undefined;
+  hardwareInfo(): InfoEntries;
   commCreate(comm: number, group: number, tag: number | undefined): number | undefined;
   intercommCreate(local: number, leader: number, bridge: number, remoteLeader: number, tag: number): number;
   intercommMerge(comm: number, high: boolean): number;
@@ -118,6 +120,27 @@ export interface Addon {
   commFree(comm: number): void;
   commShare(comm: number): number;
   commFromShared(offer: number): number;
+
+  toleratesFaults(): boolean;
+  commFailed(comm: number, unacknowledged: boolean): number[];
+  commAcknowledge(comm: number): number[];
+  commRevoke(comm: number): void;
+  commIsRevoked(comm: number): boolean;
+  commShrink(comm: number): number;
+  commAgree(comm: number, bits: number): number;
+  commIagree(comm: number, bits: number): number;
+  agreed(agreement: number): number;
+
+  startBySession(threadLevel: number, info: InfoEntries, withWorld: boolean): number;
+  hasWorld(): boolean;
+  takeWorld(): void;
+  sessionOpen(info: InfoEntries): number;
+  sessionInfo(session: number): InfoEntries;
+  sessionSets(session: number): string[];
+  sessionSetInfo(session: number, set: string): InfoEntries;
+  sessionGroup(session: number, set: string): number;
+  commFromGroup(group: number, tag: string, info: InfoEntries): number;
+  intercommFromGroups(local: number, remote: number, tag: string, info: InfoEntries): number;
 
   spawn(comm: number, root: number, programs: readonly SpawnedProgram[], multiple: boolean): number;
   commParent(): number | undefined;

@@ -24,6 +24,12 @@ export function truncationError({ call, region }: Transfer, { source, tag, bytes
   return new MpiError('MPI_ERR_TRUNCATE', `${call}: the message${origin} ${length} ${buffer}`);
 }
 
+/** For a receive from any rank that a death has ended. */
+export function deathError(what: Description): MpiError {
+  const cure = 'call acknowledgeFailures() to go on receiving from the others';
+  return new MpiError('MPI_ERR_PROC_FAILED', `${describe(what)}: a rank has died; ${cure}`);
+}
+
 function refusal(code: number, call: string): Error {
   switch (code) {
     case L.REFUSED_HANDLE:
@@ -58,6 +64,7 @@ export function failure(code: number, what: Description, arrival?: Arrival): Err
   if (errorClass === 'MPI_ERR_TRUNCATE' && what.family === 'transfer' && arrival) {
     return truncationError(what, library.reportsTruncatedLength ? arrival : { ...arrival, bytes: 0 });
   }
+  if (errorClass === 'MPI_ERR_PROC_FAILED_PENDING') return deathError(what);
   let cause = text.replace(`${errorClass}: `, '').trim();
   if (errorClass === 'MPI_ERR_UNSUPPORTED_OPERATION') cause += ` (${libraryName()})`;
   if (what.family === 'transfer' && what.kind === L.SEND_BUFFERED && errorClass === 'MPI_ERR_BUFFER') {

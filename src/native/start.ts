@@ -22,14 +22,28 @@ function notMultiple(provided: ThreadLevel | undefined): Error {
 }
 
 // By its symbols, as a library may have more than the version of the standard that it states.
-function findFeatures(): Features {
+function findFeatures(base: string | undefined): Features {
   return Object.freeze({
     persistentCollectives: addon.hasFunction('MPI_Allreduce_init'),
     partitioned: addon.hasFunction('MPI_Psend_init'),
     largeCount: addon.hasFunction('MPI_Send_c'),
     spawn: !avoiding('no-spawn'),
     ports: !avoiding('no-ports'),
+    sessions: addon.hasFunction('MPI_Session_init'),
+    hardwareSplit: base === 'openmpi' || addon.hasFunction('MPI_Session_init'),
+    hardwareResources: addon.hasFunction('MPI_Get_hw_resource_info'),
+    faultTolerance: addon.toleratesFaults(),
   });
+}
+
+/** Calls MPI_Init. */
+export function startWorld(level: ThreadLevel): void {
+  startMpi(() => local('init', () => addon.init(THREAD_LEVELS.indexOf(level))));
+}
+
+/** A Worker cannot call MPI_Init itself. */
+export function requireWorld(): void {
+  if (!addon.hasWorld()) throw stateError('init', 'the main thread has only opened a session; call init() there first');
 }
 
 /** The predefined datatypes and operations get their handles in the order of their names. Gives the level provided. */
@@ -38,6 +52,7 @@ export function startThread(
   level: ThreadLevel,
   datatypes: readonly string[],
   operations: readonly string[],
+  begin: typeof startWorld,
 ): ThreadLevel {
   // A Worker has only a copy of the environment, so it would load MPI without the safe settings.
   const prepared = worker ? joinAddon() : loadAddon(level === 'multiple');
@@ -47,15 +62,16 @@ export function startThread(
     const cause = 'a loader or a bundler made two, as when one file is imported and another required';
     throw stateError('init', `another copy of tsmpi already uses MPI in this thread: ${cause}`, 'ERR_MPI_SECOND_COPY');
   }
-  if (!worker) startMpi(() => local('init', () => addon.init(THREAD_LEVELS.indexOf(level))));
+  if (!worker) begin(level);
   const provided = THREAD_LEVELS[addon.providedThreadLevel()];
   if (worker && provided !== 'multiple') throw notMultiple(provided);
+  if (worker && begin === startWorld) requireWorld();
   local('init', () => addon.attachThread(worker, datatypes, operations));
   Object.assign(
     library,
     local('init', () => addon.describeLibrary()),
     {
-      features: findFeatures(),
+      features: findFeatures(prepared.library.base),
       reportsTruncatedLength: prepared.library.base === 'openmpi',
       settings: prepared.settings,
     },

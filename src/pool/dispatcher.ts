@@ -1,11 +1,12 @@
 import { type Abortable, follow, unfollow } from './aborts.ts';
 import { type Job, listOf, nameJob } from './job.ts';
+import { deathReply, Losses } from './losses.ts';
 import { Retries } from './retries.ts';
 import { TaskError } from './task-error.ts';
 import type { Reply } from './task.ts';
 import { afterPatience, Team } from './team.ts';
 
-/** The way to the workers. Each `start` is answered by one `Dispatcher.finish`. */
+/** The way to the workers. Each `start` is answered by one `Dispatcher.finish` or `Dispatcher.lose`. */
 export interface Link {
   /** `team` lists the workers of a task with `ranks`. */
   start(rank: number, job: Job, team?: readonly number[]): void;
@@ -33,6 +34,7 @@ export class Dispatcher {
   private first: Job | undefined;
   private last: Job | undefined;
   private readonly retries = new Retries(() => this.assign());
+  private readonly losses = new Losses();
   private readonly teams = new Map<Job, Team>();
   private readonly cancellers = new Map<number, Abortable>();
   /** Workers that are still in a task that has failed on another rank, and may never return. */
@@ -51,6 +53,10 @@ export class Dispatcher {
 
   get isolated(): boolean {
     return this.link.cancel !== undefined;
+  }
+
+  private get living(): number {
+    return this.workers - this.losses.dead.size;
   }
 
   /** How many workers are running a task. */
@@ -79,6 +85,7 @@ export class Dispatcher {
     this.assigning = true;
     try {
       while (this.idle.length > 0 && this.assignOne());
+      if (this.living === 0) this.refuseAll();
     } finally {
       this.assigning = false;
     }
@@ -97,11 +104,16 @@ export class Dispatcher {
       if (ranks === undefined) return this.startAt(idle.length - 1, this.shift());
       if (!first.wanted()) this.shift().dropped();
       else if (ranks <= idle.length) this.startTeam(this.shift(), ranks);
-      else if (ranks > this.workers - this.stranded.size) this.parked.push(this.shift());
+      else if (ranks > this.living) this.losses.refuse(this.shift(), this.living);
+      else if (ranks > this.living - this.stranded.size) this.parked.push(this.shift());
       if (this.first !== first) return true;
     }
     const job = retries.size > 0 && retries.takeOwn(idle[idle.length - 1], this.busy.size === this.stranded.size);
     return job ? this.startAt(idle.length - 1, job) : false;
+  }
+
+  private refuseAll(): void {
+    for (let job; (job = this.retries.takeOthers(-1) ?? (this.first && this.shift()));) this.losses.refuse(job, 0);
   }
 
   private shift(): Job {
@@ -151,10 +163,33 @@ export class Dispatcher {
     if (job.terms.ranks !== undefined) this.finishMember(job, rank, reply);
     else {
       if (job.terms.signal) unfollow(job.terms.signal, this.cancellers.get(rank)!);
-      this.idle.push(rank);
+      this.release([rank]);
       this.conclude(job, rank, reply);
     }
     if (this.busy.size === 0) this.onDrained?.();
+  }
+
+  /** Goes on without the worker at `rank`, which has died. `started` says that its task may have been the cause. */
+  lose(rank: number, started: boolean): void {
+    const job = this.busy.get(rank);
+    this.losses.add(rank, job, started);
+    console.error(`withPool: rank ${rank} has died${job ? ` with ${nameJob(job, [rank])}` : ''}; going on without it.`);
+    for (const parked of this.parked.splice(0).reverse()) this.unshift(parked);
+    if (job) return this.finish(rank, deathReply());
+    const at = this.idle.indexOf(rank);
+    // A member of a team that has replied is neither idle nor busy.
+    if (at >= 0) this.idle.splice(at, 1);
+    this.assign();
+  }
+
+  /** Ends the attempt at `rank`, which another rank's death kept from starting. It does not count. */
+  excuse(rank: number): void {
+    this.losses.excuse(this.busy.get(rank)!, false);
+    this.finish(rank, deathReply());
+  }
+
+  private release(ranks: readonly number[]): void {
+    for (const rank of ranks) if (!this.losses.dead.has(rank)) this.idle.push(rank);
   }
 
   private finishMember(job: Job, rank: number, reply: Reply): void {
@@ -165,7 +200,7 @@ export class Dispatcher {
     this.teams.delete(job);
     const outcome = team.outcome!;
     if (!outcome.reply.failed) for (const member of team.ranks) this.link.disband(member);
-    this.idle.push(...team.ranks);
+    this.release(team.ranks);
     this.conclude(job, outcome.rank, outcome.reply);
   }
 
@@ -176,7 +211,7 @@ export class Dispatcher {
       this.assign();
       return job.succeeded(bytes);
     }
-    if (job.attempts > job.terms.retries) job.failed(new TaskError(bytes, job, rank));
+    if (job.attempts > job.terms.retries + this.losses.excused(job)) job.failed(new TaskError(bytes, job, rank));
     else if (!job.wanted()) job.dropped();
     else if (job.terms.ranks === undefined) this.retries.add(job, rank);
     else this.unshift(job);
@@ -191,7 +226,7 @@ export class Dispatcher {
     this.teams.delete(job);
     for (const rank of ranks) {
       if (running.has(rank)) this.stranded.set(rank, error);
-      else this.idle.push(rank);
+      else this.release([rank]);
     }
     job.failed(error);
     this.assign();
@@ -199,7 +234,7 @@ export class Dispatcher {
 
   private takeBack(rank: number): void {
     this.stranded.delete(rank);
-    this.idle.push(rank);
+    this.release([rank]);
     for (const job of this.parked.splice(0).reverse()) this.unshift(job);
     clearTimeout(this.deadlockTimer);
     this.deadlockTimer = undefined;

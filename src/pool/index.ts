@@ -4,12 +4,14 @@
  * @module tsmpi/pool
  */
 import { Communicator, Intercommunicator } from '../index.ts';
+import { library } from '../native/addon.ts';
 import { stateError, typeError, wrongType } from '../native/errors.ts';
 import { coordinate } from './coordinator.ts';
 import { failOnExitInTask, nameTasksOnTermination, onCleanExit } from './endings.ts';
 import { FunctionRunner } from './functions.ts';
 import type { Pool, Tasks } from './pool.ts';
 import type { Runner, Start } from './task.ts';
+import { Survivors } from './team-comm.ts';
 import { announceExit, dismissWorkers, localWorker, remoteWorkers, serve } from './workers.ts';
 
 export type { MapOptions, Pool, SubmitOptions, TaskContext, Tasks } from './pool.ts';
@@ -91,7 +93,8 @@ async function share<R>(comm: Communicator, runner: Runner | undefined, offer: O
   const watches = [onCleanExit(() => announceExit(own))];
   try {
     const names = agreedNames(own.objects.allgather(offer));
-    if (own.rank !== 0) return void (await serve(own, runner!));
+    const survivors = library.features.faultTolerance ? Survivors.of(own) : undefined;
+    if (own.rank !== 0) return void (await serve(own, runner!, survivors));
     return await new Promise<R>((resolve, reject) => {
       const dispatcher = remoteWorkers(own, names, offer.isolated, (error) => {
         usable = false;

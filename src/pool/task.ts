@@ -3,12 +3,12 @@ import { inspect } from 'node:util';
 import { deserialize, serialize } from '../comm/objects/codec.ts';
 import type { TaskContext } from './pool.ts';
 
-/** How the process of an isolated task ended. These become properties of the TaskError. */
+/** How the process of a task ended. These become properties of the TaskError. */
 export interface Ending {
   code: 'ERR_TASK_TIMEOUT' | 'ERR_TASK_CRASHED';
   status?: number;
   signal?: string;
-  output: string;
+  output?: string;
 }
 
 export interface Failure {
@@ -23,6 +23,8 @@ export interface Failure {
 export interface Reply {
   readonly failed: boolean;
   readonly bytes: Uint8Array;
+  /** It stands for a worker that has died. */
+  readonly died?: boolean;
 }
 
 /** What one attempt needs beyond its input. */

@@ -22,7 +22,9 @@ export class Team {
 
   hear(rank: number, reply: Reply): void {
     this.running.delete(rank);
-    if (!this.outcome?.reply.failed && (reply.failed || rank === this.ranks[0])) this.outcome = { rank, reply };
+    const first = !this.outcome?.reply.failed && (reply.failed || rank === this.ranks[0]);
+    // A death is the cause of what the others threw.
+    if (first || reply.died) this.outcome = { rank, reply };
     if (this.running.size === 0) clearTimeout(this.timer);
     else if (reply.failed) this.timer ??= afterPatience(() => this.running.size > 0 && this.onOverdue(this));
   }

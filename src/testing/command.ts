@@ -34,6 +34,8 @@ export interface JobPlan {
   nodeFlags?: readonly string[];
   /** The rank that waits for a debugger. */
   inspectRank?: number;
+  /** Whether the job goes on when a rank dies. */
+  faultTolerant?: boolean;
 }
 
 /** A launcher, ready to start. */
@@ -80,6 +82,10 @@ export function commandFor(plan: JobPlan, buildsRoot?: string): Command {
   const { build, launcher } = chooseLauncher(env, buildsRoot);
   env.TSMPI_MPI = build.name;
   const dialect = dialectOf(launcher);
+  if (plan.faultTolerant && !dialect.faultTolerant) {
+    const problem = `${launcher.path} ends a job when a rank dies; fault tolerance needs Open MPI 5 or later`;
+    throw refusal('ERR_TSMPI_NO_FAULT_TOLERANCE', problem);
+  }
 
   let folder: string | undefined;
   const tidy = () => void (folder && rmSync(folder, { recursive: true, force: true }));
@@ -98,6 +104,7 @@ export function commandFor(plan: JobPlan, buildsRoot?: string): Command {
   const flags = [
     ...placementFlags(plan, dialect, site),
     ...dialect.always(site),
+    ...(plan.faultTolerant ? dialect.faultTolerant! : []),
     ...dialect.forward(names, site),
     ...(plan.tagged ? dialect.tagFlags : []),
   ];

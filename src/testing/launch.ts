@@ -26,6 +26,8 @@ export interface LaunchOptions {
   launcherFlags?: readonly string[];
   /** Ends the job. Once it is gone, `launch` rejects with the signal's reason. */
   signal?: AbortSignal;
+  /** Whether the job goes on when a rank is killed. It needs Open MPI 5. */
+  faultTolerant?: boolean;
 }
 
 /** A job that has ended. */
@@ -40,7 +42,18 @@ export interface Job {
   readonly launcherOutput: string;
 }
 
-const OPTIONS = ['ranks', 'args', 'env', 'hosts', 'timeoutMs', 'cwd', 'input', 'launcherFlags', 'signal'];
+const OPTIONS = [
+  'ranks',
+  'args',
+  'env',
+  'hosts',
+  'timeoutMs',
+  'cwd',
+  'input',
+  'launcherFlags',
+  'signal',
+  'faultTolerant',
+];
 const TIMED_OUT = 124;
 
 const isText = (value: unknown) => typeof value === 'string' && !value.includes('\0');
@@ -67,7 +80,17 @@ function checkOptions(options: LaunchOptions): void {
   }
   const unknown = Object.keys(options).find((name) => !OPTIONS.includes(name));
   if (unknown) throw invalid('launch: an option', unknown, `one of ${OPTIONS.join(', ')}`);
-  const { ranks, args = [], launcherFlags = [], env = {}, timeoutMs, input = '', signal } = options;
+  const {
+    ranks,
+    args = [],
+    launcherFlags = [],
+    env = {},
+    timeoutMs,
+    input = '',
+    signal,
+    faultTolerant = false,
+  } = options;
+  if (typeof faultTolerant !== 'boolean') throw invalid('launch: "faultTolerant"', faultTolerant, 'a boolean');
   requireCount('launch: "ranks"', ranks);
   if (timeoutMs !== undefined && timeoutMs !== Infinity) requireCount('launch: "timeoutMs"', timeoutMs);
   for (const [name, words] of Object.entries({ args, launcherFlags })) {
@@ -109,6 +132,7 @@ export async function launch(file: string | URL, options: LaunchOptions): Promis
     cwd: cwd === undefined ? undefined : folderOf(cwd),
     input: isPiece(input) ? [input] : input,
     launcherFlags,
+    faultTolerant: options.faultTolerant,
     isTest: true,
   };
   signal?.throwIfAborted();

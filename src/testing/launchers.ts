@@ -55,6 +55,8 @@ export interface Dialect {
   cutsLines?: boolean;
   /** Whether it ends the job when rank 0 is slow to read its input. */
   losesInput?: boolean;
+  /** The flags that make a job go on when a rank dies, if it can. */
+  faultTolerant?: readonly string[];
   /** The words to put before each rank's command. */
   wrapper?: readonly string[];
 }
@@ -100,9 +102,16 @@ const openMpi5: Dialect = {
   tagFlags: ['--tag-output'],
   // Job 1 is the one launched. Processes that it spawns belong to later jobs, and keep their tags.
   tag: /\[(?:[\w.-]+@)?1,(\d+)\]<std(?:out|err)>: ?/g,
+  faultTolerant: ['--with-ft', 'ulfm'],
 };
 
-const openMpi4: Dialect = { ...openMpi5, always: none, tag: /\[1,(\d+)\]<std(?:out|err)>:/g, dropsShortLines: true };
+const openMpi4: Dialect = {
+  ...openMpi5,
+  always: none,
+  tag: /\[1,(\d+)\]<std(?:out|err)>:/g,
+  dropsShortLines: true,
+  faultTolerant: undefined,
+};
 
 const hydra: Dialect = {
   banner: /HYDRA/,

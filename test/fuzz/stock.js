@@ -1,9 +1,11 @@
 // Objects that take several right steps to make, which chance alone would seldom give the fuzzer.
 import { join } from 'node:path';
+import { Session } from 'tsmpi/session';
+import { Counter, Mutex } from 'tsmpi/sync';
 
 /** Functions that each make something fresh to fuzz. */
 export function stockOf(api, random, folder) {
-  const { self } = api.init();
+  const { self, features } = api.init();
   const { Datatype, File, Window } = api;
   const opened = (window) => (
     random.pick([() => window.lockAll(), () => window.lock(0), () => window.fence()])(),
@@ -22,5 +24,7 @@ export function stockOf(api, random, folder) {
     () => self.distGraphAdjacent({ sources: [0], destinations: [0] }),
     () => Datatype.subarray({ sizes: [4, 4], subsizes: [2, 2], starts: [1, 1] }, Datatype.int32),
     () => [self.isend(new Int32Array(4), 0, { tag: 9 }), self.mprobe(0, { tag: 9 })],
+    () => [Counter.create(self), Mutex.create(self, { recursive: random.chance(0.5) })],
+    ...(features.sessions ? [() => Session.open()] : []),
   ];
 }

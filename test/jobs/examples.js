@@ -23,11 +23,13 @@ function runnable(name, into) {
 
 /** The examples that take seconds. */
 export const APPLICATIONS = ['cg.ts', 'heat.ts', 'sample-sort.ts'];
-export const EXAMPLES = readdirSync(folder).filter((file) => /(?<!\.d)\.ts$/.test(file));
+/** The one that needs a fault-tolerant job. */
+export const RECOVERY = 'recover.ts';
+export const EXAMPLES = readdirSync(folder).filter((file) => /(?<!\.d)\.ts$/.test(file) && file !== RECOVERY);
 export const SHORT_EXAMPLES = EXAMPLES.filter((name) => !APPLICATIONS.includes(name));
 
 /** Runs the examples on `ranks` ranks. Each checks its own result. */
-export function itRunsExamples(names, ranks, env = {}) {
+export function itRunsExamples(names, ranks, env = {}, options = {}) {
   let compiled, TMPDIR;
   before(() => {
     // Inside the package, so that the programs can import it by name.
@@ -41,7 +43,7 @@ export function itRunsExamples(names, ranks, env = {}) {
     it(name, async function () {
       this.timeout(150_000);
       const before = listFiles();
-      const job = await launch(runnable(name, compiled), { ranks, env: { TMPDIR, ...env } });
+      const job = await launch(runnable(name, compiled), { ranks, env: { TMPDIR, ...env }, ...options });
       expect(job.code, transcript(job)).to.equal(0);
       expect(job.ranks[0].stdout, 'the result line').to.match(/\S/);
       expect(listFiles(), 'the files of the checkout').to.deep.equal(before);

@@ -26,7 +26,7 @@ describe('the universe', () => {
     expect(standardVersion.major).to.be.at.least(3);
     // Open MPI 5 states MPI 3.1, and has them.
     const modern = standardVersion.major >= 4 || libraryVersion.startsWith('Open MPI v5');
-    expect(features).to.include({ persistentCollectives: modern, partitioned: modern });
+    expect(features).to.include({ persistentCollectives: modern, partitioned: modern, sessions: modern });
     expect(universe.tagUpperBound).to.be.at.least(32767);
     expect(universe.universeSize ?? 1).to.be.at.least(1);
   });

@@ -8,7 +8,7 @@
 #include <thread>
 #include <utility>
 
-#include "shim.h"
+#include "session.h"
 
 namespace tsmpi {
 namespace {
@@ -42,7 +42,7 @@ std::string joinBarrier(int launcher) {
   put(launcher, std::string(kBarrierIn) + "\n");
   while (!readable(launcher, 1)) {
     int found;
-    for (int i = 0; i < 100; i++) MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_COMM_WORLD, &found, MPI_STATUS_IGNORE);
+    for (int i = 0; i < 100; i++) MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, worldComm, &found, MPI_STATUS_IGNORE);
   }
   return take(launcher);
 }
@@ -65,7 +65,7 @@ void relay(int mpi, int launcher, std::string early) {
 
 }  // namespace
 
-int finalizeEscorted(int socket) {
+int finalizeEscorted(int socket, int (*finalize)()) {
   int pair[2];
   const int launcher = dup(socket);
   if (launcher >= 0 && socketpair(AF_UNIX, SOCK_STREAM, 0, pair) == 0) {
@@ -73,7 +73,7 @@ int finalizeEscorted(int socket) {
     dup2(pair[1], socket);
     close(pair[1]);
   }
-  return MPI_Finalize();
+  return finalize();
 }
 
 }  // namespace tsmpi

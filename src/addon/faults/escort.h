@@ -12,6 +12,6 @@ namespace tsmpi {
 // status 0.
 //
 // Call it in place of MPI_Finalize, in a process that is exiting. `socket` is the one that PMI_FD named.
-int finalizeEscorted(int socket);
+int finalizeEscorted(int socket, int (*finalize)());
 
 }  // namespace tsmpi

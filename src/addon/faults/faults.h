@@ -10,6 +10,8 @@ namespace tsmpi {
   X(localSymbols, "local-symbols")               \
   X(backwardStride, "backward-stride")           \
   X(shiftedItems, "shifted-items")               \
+  X(tolerantAbort, "tolerant-abort")             \
+  X(tolerantFinalize, "tolerant-finalize")       \
   X(spawnedAbort, "spawned-abort")               \
   X(garbledAbort, "garbled-abort")               \
   X(ucxCleanup, "ucx-cleanup")                   \
@@ -56,6 +58,10 @@ void skipUcxCleanup();
 
 // "spawned-abort": just before MPI_Abort.
 void endParents();
+// "tolerant-abort": just before MPI_Abort.
+void endSurvivors();
+// "tolerant-finalize": just before MPI_Finalize.
+void skipLastFence();
 
 // "garbled-abort": just before MPI_Abort.
 void hushAbort();

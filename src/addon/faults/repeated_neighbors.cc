@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "collectives.h"
+#include "session.h"
 
 namespace tsmpi {
 namespace {
@@ -23,9 +24,8 @@ Order standardOrder(bool grid) { return grid ? Order::Crosswise : Order::Forward
 Order tryOrder(bool grid, int kind, int form) {
   const int ones[] = {1, 1, 1, 1}, self[] = {0, 0, 0, 0};
   Comm comm(MPI_COMM_NULL, false);
-  check(grid ? MPI_Cart_create(MPI_COMM_SELF, 2, ones, ones, 0, &comm.handle)
-             : MPI_Dist_graph_create_adjacent(MPI_COMM_SELF, 4, self, ones, 4, self, ones, MPI_INFO_NULL, 0,
-                                              &comm.handle));
+  check(grid ? MPI_Cart_create(selfComm, 2, ones, ones, 0, &comm.handle)
+             : MPI_Dist_graph_create_adjacent(selfComm, 4, self, ones, 4, self, ones, MPI_INFO_NULL, 0, &comm.handle));
   comm.owned = true;
   char sent[] = {0, 1, 2, 3}, received[4] = {};
   const auto pieces = Pieces::even(4, 1);

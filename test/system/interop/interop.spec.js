@@ -8,6 +8,7 @@ import { fileURLToPath } from 'node:url';
 import { expect } from 'chai';
 import { includeDirectory } from 'tsmpi/interop';
 import { launch } from 'tsmpi/testing';
+import { listBuilds } from '../../../src/library/builds.ts';
 import { transcript } from '../../jobs/launch/transcript.js';
 
 const near = (name) => fileURLToPath(new URL(name, import.meta.url));
@@ -77,6 +78,16 @@ describe('native code', function () {
         expect(errorsOf(await passes('guest to the end', {}, 2))).to.equal('');
         expect(errorsOf(await passes('guest whose host ends first', checked, 2))).to.not.include('Error');
         expect(errorsOf(await passes('host that native code finalizes', {}, 2))).to.equal('');
+      });
+
+      const { version } = listBuilds().find(({ name }) => name === TSMPI_MPI);
+      const sessions = TSMPI_MPI === 'mpich' || parseInt(version) >= 5;
+      (sessions ? it : it.skip)(`can start MPI beside a session${sessions ? '' : ' (this MPI has none)'}`, async () => {
+        // With the way around "bare-session", a session that comes first makes tsmpi the host.
+        const first = TSMPI_MPI === 'openmpi' ? ['session before its host'] : [];
+        for (const name of ['session of a guest', 'session whose host ends first', ...first]) {
+          expect(errorsOf(await passes(name, {}, 2)), name).to.equal('');
+        }
       });
 
       it('does not keep a failing rank from ending the job', async () => {

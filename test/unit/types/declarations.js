@@ -5,7 +5,7 @@ import ts from 'typescript';
 
 const root = fileURLToPath(new URL('../../..', import.meta.url));
 const outDir = join(root, 'dist/types');
-const ENTRIES = ['index', 'interop/index'];
+const ENTRIES = ['index', 'interop/index', 'session/index', 'sync/index'];
 const entries = ENTRIES.map((name) => join(outDir, `${name}.d.ts`));
 let declarations;
 

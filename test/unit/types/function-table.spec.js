@@ -30,7 +30,15 @@ function declaredIn(header) {
   const code = files.map((file) => readFileSync(file, 'utf8').replace(/\/\*[^]*?\*\//g, '')).join('\n');
   // Every function has a twin for profilers, which tells it from a callback's type or a macro.
   const names = [...code.matchAll(/\bP(MPI_[A-Z][a-z_]\w*)\s*\(/g)].map(([, name]) => name.replace(/_c$/, ''));
-  return { names: new Set(names), major: Number(/#\s*define\s+MPI_VERSION\s+(\d+)/.exec(code)[1]) };
+  const [major, minor] = ['VERSION', 'SUBVERSION'].map((name) => code.match(`#\\s*define\\s+MPI_${name}\\s+(\\d+)`)[1]);
+  return { names: new Set(names), version: Number(`${major}.${minor}`) };
+}
+
+/** The version of the standard from which a library must have a function. */
+function addedIn(name) {
+  if (name === 'MPI_Get_hw_resource_info') return 4.1;
+  const mpi4 = /^MPI_(P(send|recv|ready|arrived)|Session|Isendrecv)|idup_with_info|_from_|(?<![sS]end|Recv)_init$/;
+  return mpi4.test(name) ? 4 : 3.1;
 }
 
 describe('the table of MPI functions', () => {
@@ -64,11 +72,10 @@ describe('the table of MPI functions', () => {
 
   for (const { name, header } of listBuilds().filter(({ preload }) => !preload)) {
     it(`accounts for every function in the mpi.h of ${name}, and invents none`, () => {
-      const { names, major } = declaredIn(header);
+      const { names, version } = declaredIn(header);
       expect(names.size).to.be.above(350);
       expect([...names].filter((each) => !mapped.includes(each) && !isAbsent(each))).to.deep.equal([]);
-      const needsMpi4 = (each) => /^MPI_P(send|recv|ready|arrived)|idup_with_info|(?<![sS]end|Recv)_init$/.test(each);
-      expect(mapped.filter((each) => !names.has(each) && (major >= 4 || !needsMpi4(each)))).to.deep.equal([]);
+      expect(mapped.filter((each) => !names.has(each) && version >= addedIn(each))).to.deep.equal([]);
     });
   }
 });

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { Datatype, File, init, view, Window } from 'tsmpi';
+import { Session } from 'tsmpi/session';
 
 const [name, path, folder] = process.argv.slice(2);
 const load = () => createRequire(import.meta.url)(path);
@@ -151,6 +152,33 @@ const CASES = {
   'host that native code finalizes'() {
     init().world.barrier();
     load().finish();
+  },
+
+  'session of a guest'() {
+    const addon = load();
+    addon.start();
+    addon.finishAtExit();
+    const comm = Session.open().communicator('mpi://WORLD');
+    assert.equal(addon.reduceRanks(comm, 'sum'), sumOfRanks(comm));
+    assert.equal(init().world.allreduce(comm.rank, 'sum'), sumOfRanks(comm));
+  },
+
+  'session whose host ends first'() {
+    const addon = load();
+    addon.start();
+    const session = Session.open();
+    session.communicator('mpi://WORLD').barrier();
+    session.close();
+    addon.finish();
+  },
+
+  'session before its host'() {
+    const addon = load();
+    const comm = Session.open().communicator('mpi://WORLD');
+    assert.equal(addon.reduceRanks(comm, 'sum'), sumOfRanks(comm));
+    addon.start();
+    addon.finishAtExit();
+    assert.equal(init().world.allreduce(comm.rank, 'sum'), sumOfRanks(comm));
   },
 
   'failing guest'() {

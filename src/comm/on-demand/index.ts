@@ -1,0 +1,5 @@
+// The bundle that `onDemand()` opens.
+export { currentPhase } from '../../native/gate.ts';
+export * from './exchange.ts';
+export * from './hardware.ts';
+export * from './tolerance.ts';
