@@ -8,8 +8,8 @@ import { fileURLToPath } from 'node:url';
 import { expect } from 'chai';
 import { includeDirectory } from 'tsmpi/interop';
 import { launch } from 'tsmpi/testing';
-import { listBuilds } from '../../../src/library/builds.ts';
 import { transcript } from '../../jobs/launch/transcript.js';
+import { builds } from '../../jobs/setup/command.js';
 
 const near = (name) => fileURLToPath(new URL(name, import.meta.url));
 const CASES = near('programs/cases.js');
@@ -80,7 +80,7 @@ describe('native code', function () {
         expect(errorsOf(await passes('host that native code finalizes', {}, 2))).to.equal('');
       });
 
-      const { version } = listBuilds().find(({ name }) => name === TSMPI_MPI);
+      const { version } = builds.find(({ name }) => name === TSMPI_MPI);
       const sessions = TSMPI_MPI === 'mpich' || parseInt(version) >= 5;
       (sessions ? it : it.skip)(`can start MPI beside a session${sessions ? '' : ' (this MPI has none)'}`, async () => {
         // With the way around "bare-session", a session that comes first makes tsmpi the host.
