@@ -13,14 +13,14 @@ export { Intercommunicator } from './comm/intercommunicator.ts';
 export type { Message, Probed } from './comm/message.ts';
 export type * from './comm/objects/exports.ts';
 export type { HardwareResource } from './comm/on-demand/hardware.ts';
-export type { PackOptions } from './comm/pack.ts';
+export type { PackOptions } from './comm/on-demand/pack.ts';
 export type { PartitionedReceive, PartitionedSend } from './comm/partitioned.ts';
 export { type Hinted, Port } from './comm/port.ts';
 export type { Parts, Ragged } from './comm/ragged.ts';
 export type { ExchangeOptions, Received } from './comm/receive.ts';
 export type { SendOptions } from './comm/send.ts';
 export type { SharedCommunicator } from './comm/share.ts';
-export type { Program, ProgramOptions, Rooted } from './comm/spawn.ts';
+export type { Program, ProgramOptions, Rooted } from './comm/on-demand/spawn.ts';
 export { CartesianCommunicator } from './comm/topology/cartesian.ts';
 export {
   type AdjacentOptions,

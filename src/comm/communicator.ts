@@ -28,9 +28,9 @@ import type { Group } from './group.ts';
 import type { Intercommunicator } from './intercommunicator.ts';
 import { Objects } from './objects/index.ts';
 import type { HardwareResource } from './on-demand/hardware.ts';
+import type { PackOptions } from './on-demand/pack.ts';
 import { onDemand } from './on-demand.ts';
 import { CREATE_GROUP, NO_CONSTRUCTOR_OPTIONS } from './options.ts';
-import { pack, type PackOptions, packSize, unpack } from './pack.ts';
 import { Ragged } from './ragged.ts';
 import { Recovery } from './recovery.ts';
 import { fromShared, share, type SharedCommunicator } from './share.ts';
@@ -218,17 +218,17 @@ export class Communicator extends Recovery implements Disposable {
 
   /** Copies `data`, without its gaps, into new bytes or into `into` at `offset`. Gives the bytes written. MPI-3.1 §4.2. */
   pack(data: Data, options?: PackOptions & { into?: Uint8Array }): Uint8Array {
-    return pack(use('pack', this), data, options);
+    return onDemand().pack(use('pack', this), data, options);
   }
 
   /** Fills `into` from packed bytes, starting at `offset`. Gives the offset of what follows. */
   unpack(packed: Uint8Array, into: Data, options?: PackOptions): number {
-    return unpack(use('unpack', this), packed, into, options);
+    return onDemand().unpack(use('unpack', this), packed, into, options);
   }
 
   /** The most bytes that {@link pack} can need for `data`. */
   packSize(data: Data): number {
-    return packSize(use('packSize', this), data);
+    return onDemand().packSize(use('packSize', this), data);
   }
 
   /** A value to post to a Worker, which passes it to {@link Communicator.from}. Keep this one until it has. */

@@ -8,7 +8,7 @@ import type { Tagged } from './envelope.ts';
 import type { Hinted } from './port.ts';
 import type { ExchangeOptions } from './receive.ts';
 import type { SendOptions } from './send.ts';
-import type { Program, ProgramOptions, Rooted } from './spawn.ts';
+import type { Program, ProgramOptions, Rooted } from './on-demand/spawn.ts';
 import type { AdjacentOptions, CartesianOptions, DistGraphOptions, GraphOptions } from './topology/create.ts';
 
 const mode = ['sync', 'synchronous', 'buffered', 'ready', 'sendMode'];

@@ -17,7 +17,7 @@ import type { CommunicatorBase } from './base.ts';
 import { isPredefined } from './construct.ts';
 import { rootOf } from './envelope.ts';
 import { MEETING, PORT } from './options.ts';
-import type { Rooted } from './spawn.ts';
+import type { Rooted } from './on-demand/spawn.ts';
 import { makeComm } from './wrap.ts';
 
 /** Hints for one call. */

@@ -2,8 +2,9 @@ import { use } from './base.ts';
 import { PersistentCollectives } from './collective/persistent.ts';
 import { useIntra } from './construct.ts';
 import type { Intercommunicator } from './intercommunicator.ts';
+import { onDemand } from './on-demand.ts';
+import type { Program, ProgramOptions, Rooted } from './on-demand/spawn.ts';
 import { disconnect, type Hinted, meet, type Port } from './port.ts';
-import { type Program, type ProgramOptions, type Rooted, spawn, spawnMultiple, spawnScript } from './spawn.ts';
 
 /**
  * A communicator's calls that reach processes outside the job. Every rank makes them, and only the root's arguments
@@ -12,7 +13,7 @@ import { type Program, type ProgramOptions, type Rooted, spawn, spawnMultiple, s
 export class ProcessManagement extends PersistentCollectives {
   /** Starts an MPI program, and gives the intercommunicator to it. It sees this side as `universe.parent`. */
   spawn(command: string, options?: ProgramOptions & Rooted): Intercommunicator {
-    return spawn(useIntra('spawn', this), command, options);
+    return onDemand().spawn(useIntra('spawn', this), command, options);
   }
 
   /**
@@ -22,12 +23,12 @@ export class ProcessManagement extends PersistentCollectives {
    * const workers = world.spawnScript(new URL('worker.js', import.meta.url), { ranks: 4 });
    */
   spawnScript(file: string | URL, options?: ProgramOptions & Rooted): Intercommunicator {
-    return spawnScript(useIntra('spawnScript', this), file, options);
+    return onDemand().spawnScript(useIntra('spawnScript', this), file, options);
   }
 
   /** Like {@link spawn}, for several programs that share one world. */
   spawnMultiple(programs: readonly Program[], options?: Rooted): Intercommunicator {
-    return spawnMultiple(useIntra('spawnMultiple', this), programs, options);
+    return onDemand().spawnMultiple(useIntra('spawnMultiple', this), programs, options);
   }
 
   /** Blocks until another job connects to the root's port, and gives the intercommunicator to it. */

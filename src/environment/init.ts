@@ -1,4 +1,4 @@
-import { findParent } from '../comm/spawn.ts';
+import { findParent } from '../comm/parent.ts';
 import { wrapComm } from '../comm/wrap.ts';
 import { oneOf } from '../data/arguments.ts';
 import { checkedOptions, optionFamily } from '../data/options.ts';

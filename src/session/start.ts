@@ -1,6 +1,6 @@
 // Starts MPI through a session, without MPI_Init, and lets a later init() add the world.
 import { stateOf } from '../comm/base.ts';
-import { findParent } from '../comm/spawn.ts';
+import { findParent } from '../comm/parent.ts';
 import { wantedDiagnostics } from '../environment/diagnostics.ts';
 import { ensureStarted, type WithoutWorld } from '../environment/init.ts';
 import { meetNativeCode } from '../environment/native-code.ts';

@@ -2,4 +2,6 @@
 export { currentPhase } from '../../native/gate.ts';
 export * from './exchange.ts';
 export * from './hardware.ts';
+export * from './pack.ts';
+export * from './spawn.ts';
 export * from './tolerance.ts';

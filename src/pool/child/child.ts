@@ -2,7 +2,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { fileURLToPath } from 'node:url';
-import { inheritedFlags } from '../../comm/spawn.ts';
+import { inheritedFlags } from '../../comm/parent.ts';
 import { newJobMark } from '../../testing/leftovers.ts';
 import { CHANNEL, MARK_VARIABLE, MODULE_VARIABLE, onMessage, sendMessage } from './channel.ts';
 import { killFamily, killOrphans } from './family.ts';

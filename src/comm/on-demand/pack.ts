@@ -1,16 +1,16 @@
 // Packing by hand. MPI-3.1 §4.2.
-import { integer } from '../data/arguments.ts';
-import { countLimit, withinLimit } from '../data/counts.ts';
-import { convert, type Representation, representationOf, requirePortable } from '../data/external32.ts';
-import { checkedOptions } from '../data/options.ts';
-import { BYTE } from '../data/predefined.ts';
-import { bytesIn, regionOf } from '../data/region.ts';
-import { kindOf, type TypedArray } from '../native/arrays.ts';
-import { callPack } from '../native/collective.ts';
-import type { CommInfo, Region } from '../native/descriptions.ts';
-import { rangeError, wrongType } from '../native/errors.ts';
-import { local } from '../native/mpi.ts';
-import { PACK, UNPACK } from './options.ts';
+import { integer } from '../../data/arguments.ts';
+import { countLimit, withinLimit } from '../../data/counts.ts';
+import { convert, type Representation, representationOf, requirePortable } from '../../data/external32.ts';
+import { checkedOptions } from '../../data/options.ts';
+import { BYTE } from '../../data/predefined.ts';
+import { bytesIn, regionOf } from '../../data/region.ts';
+import { kindOf, type TypedArray } from '../../native/arrays.ts';
+import { callPack } from '../../native/collective.ts';
+import type { CommInfo, Region } from '../../native/descriptions.ts';
+import { rangeError, wrongType } from '../../native/errors.ts';
+import { local } from '../../native/mpi.ts';
+import { PACK, UNPACK } from '../options.ts';
 
 /** The options of `pack` and `unpack`. */
 export interface PackOptions {

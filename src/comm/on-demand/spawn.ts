@@ -1,17 +1,17 @@
 // Starting processes. MPI-3.1 §10.3.
-import { integer, list } from '../data/arguments.ts';
-import { checkedOptions } from '../data/options.ts';
-import { cString, type Info, infoEntries } from '../data/strings.ts';
-import { job } from '../native/abort.ts';
-import { library, type SpawnedProgram } from '../native/addon.ts';
-import type { CommInfo } from '../native/descriptions.ts';
-import { MpiError, rangeError, show } from '../native/errors.ts';
-import { unsupported } from '../native/failures.ts';
-import { local } from '../native/mpi.ts';
-import type { CommunicatorBase } from './base.ts';
-import { rootOf } from './envelope.ts';
-import { PROGRAM, ROOTED, SPAWN } from './options.ts';
-import { makeComm, wrapComm } from './wrap.ts';
+import { integer, list } from '../../data/arguments.ts';
+import { checkedOptions } from '../../data/options.ts';
+import { cString, type Info, infoEntries } from '../../data/strings.ts';
+import { job } from '../../native/abort.ts';
+import { library, type SpawnedProgram } from '../../native/addon.ts';
+import type { CommInfo } from '../../native/descriptions.ts';
+import { MpiError, rangeError, show } from '../../native/errors.ts';
+import { unsupported } from '../../native/failures.ts';
+import type { CommunicatorBase } from '../base.ts';
+import { rootOf } from '../envelope.ts';
+import { PROGRAM, ROOTED, SPAWN } from '../options.ts';
+import { inheritedFlags } from '../parent.ts';
+import { makeComm } from '../wrap.ts';
 
 /** How to run a spawned program. */
 export interface ProgramOptions {
@@ -116,17 +116,6 @@ export function spawnMultiple<C extends CommunicatorBase>(
   });
 }
 
-// This process's flags carry its TypeScript loader, if it has one. Those that name a program or a port do not carry over.
-export function inheritedFlags(): string[] {
-  const flags: string[] = [];
-  for (let i = 0; i < process.execArgv.length; i++) {
-    const flag = process.execArgv[i];
-    if (/^(-e|-p|-pe|--eval|--print|--input-type)$/.test(flag)) i++;
-    else if (!/^--(eval|print|input-type|inspect|test|watch)/.test(flag)) flags.push(flag);
-  }
-  return flags;
-}
-
 /** @internal */
 export function spawnScript<C extends CommunicatorBase>(
   comm: CommInfo,
@@ -142,12 +131,4 @@ export function spawnScript<C extends CommunicatorBase>(
     requireFile(call, [path], path, process.getBuiltinModule('node:fs').constants.R_OK, info);
     return [[command, [...inheritedFlags(), path, ...args], ranks, info]];
   });
-}
-
-/** @internal The intercommunicator to the ranks that spawned this job, if any did. */
-export function findParent<C extends CommunicatorBase>(): C | undefined {
-  const handle = local('init', (addon) => addon.commParent());
-  if (handle === undefined) return undefined;
-  job.connected = true;
-  return wrapComm(handle, 'parent');
 }
