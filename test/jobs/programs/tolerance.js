@@ -62,7 +62,8 @@ async function calls() {
   if (rank === 1) die();
   if (rank === 2) for (const tag of [7, 2]) comm.send(Int32Array.of(tag), 0, { tag });
 
-  // Rank 2 has not acknowledged the death, so both throw.
+  // Rank 2 has heard of the death and not acknowledged it, so both throw.
+  while (comm.failedRanks().length === 0) await sleep(1);
   assert.throws(() => comm.agree(true), FAILED);
   assert.throws(() => comm.allreduce(1, 'sum'), FAILED);
   await rejects((async () => world.ibarrier())(), FAILED);
