@@ -84,6 +84,7 @@ export const FAULTS = {
   'partial-element': { mpich: ALL, way: 'receives contiguous buffers as bytes' },
   'shifted-window': { mpich: { fixedIn: '4.2.1' }, when: onUcx, way: "turns off UCX's registration cache" },
   'empty-epoch': { mpich: ALL, way: 'opens an epoch with no targets without MPI' },
+  'local-flush': { mpich: { fixedIn: '4.2.1' }, way: 'flushes at the target too' },
   'bare-session': { mpich: ALL, way: 'calls MPI_Init as the first session opens' },
   'whole-host': { mpich: ALL, way: 'groups the ranks that a split by hardware has left out' },
   'universe-size': { mpich: ALL, way: 'does not ask without a launcher' },

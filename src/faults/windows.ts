@@ -72,3 +72,8 @@ export function piecesOf(what: Access, unit: number): Access[] {
     };
   });
 }
+
+/** "local-flush": whether a flush must wait for the target too. */
+export function flushesFully(remote: boolean): boolean {
+  return remote || avoiding('local-flush');
+}

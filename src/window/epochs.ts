@@ -2,7 +2,7 @@
 import { groupHandle, type Group, makeGroup } from '../comm/group.ts';
 import { flag, integers } from '../data/arguments.ts';
 import { checkedOptions, type OptionNames } from '../data/options.ts';
-import { tellsOfEpoch } from '../faults/windows.ts';
+import { flushesFully, tellsOfEpoch } from '../faults/windows.ts';
 import { kindOf } from '../native/arrays.ts';
 import { rankName } from '../native/descriptions.ts';
 import { rangeError } from '../native/errors.ts';
@@ -178,7 +178,9 @@ export function flush(call: string, window: WindowState, target: number, remote:
   admitAccess(call, window, target, true);
   if (target === PROC_NULL) return;
   mpi.other(described(call, window, remote ? 'flush' : 'flushLocal', target), () =>
-    remote ? onWindow(window.handle, target).windowFlush() : onWindow(window.handle, target).windowFlushLocal(),
+    flushesFully(remote)
+      ? onWindow(window.handle, target).windowFlush()
+      : onWindow(window.handle, target).windowFlushLocal(),
   );
   window.held.release(target);
 }
@@ -188,7 +190,7 @@ export function flushAll(call: string, window: WindowState, remote: boolean): vo
   admitAccess(call, window, PROC_NULL, true);
   if (locksNobody(window)) return;
   mpi.other(described(call, window, remote ? 'flush' : 'flushLocal'), () =>
-    remote ? onWindow(window.handle).windowFlushAll() : onWindow(window.handle).windowFlushLocalAll(),
+    flushesFully(remote) ? onWindow(window.handle).windowFlushAll() : onWindow(window.handle).windowFlushLocalAll(),
   );
   window.held.release();
 }

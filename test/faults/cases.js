@@ -404,6 +404,23 @@ const CASES = {
     window.wait();
     window.free();
   },
+  'local-flush'() {
+    for (let i = 0; i < 10; i++) {
+      const window = Window.create(world, Int32Array.of(7, 0));
+      const [got, data] = [new Int32Array(1), new Int32Array(1)];
+      window.lockAll();
+      for (const flush of [() => window.flushLocalAll(), () => window.flushLocal(0)]) {
+        got[0] = 0;
+        window.get(got, 0);
+        window.put(data, next, { offset: 1 });
+        flush();
+        assert.equal(got[0], 7);
+        window.flush(next);
+      }
+      window.unlockAll();
+      window.free();
+    }
+  },
   'universe-size'() {
     if (rank > 0) return;
     const code = "require('tsmpi').init().universeSize";
