@@ -7,6 +7,8 @@
 
 #include <utility>
 
+#include "faults/faults.h"
+#include "session.h"
 #include "values.h"
 
 namespace tsmpi {
@@ -18,6 +20,8 @@ MPI_Errhandler hostsWorld, hostsSelf;
 // MPI_Finalize begins by deleting the attributes of MPI_COMM_SELF, whoever calls it. MPI-3.1 §8.7.1.
 int noteEnd(MPI_Comm, int, void*, void*) {
   phase = Phase::Finalized;
+  // Another library may hold a lock here that ending a session needs.
+  if (avoiding.openSession) finalizeSessions();
   return MPI_SUCCESS;
 }
 

@@ -42,6 +42,7 @@ export const FAULTS = {
   'garbled-abort': { openmpi: { fixedIn: '5.0.0' }, way: "leaves out Open MPI's own notice of an abort" },
   'tolerant-abort': { openmpi: { from: '5.0' }, way: 'stops the launcher when a rank of a fault-tolerant job fails' },
   'tolerant-finalize': { openmpi: { from: '5.0' }, way: "leaves out the launcher's last barrier in such a job" },
+  'open-session': { openmpi: { from: '5.0' }, way: 'ends its sessions when native code finalizes' },
   'partitioned-tag': { openmpi: { from: '5.0' }, way: 'gives partitioned transfers other tags' },
   'partitioned-gaps': { openmpi: { from: '5.0' }, way: 'refuses a datatype with gaps' },
   'shifted-reduce': { openmpi: ALL, way: 'takes an operation on items with a lower bound not to commute' },

@@ -19,6 +19,7 @@ export const SHOWN_ELSEWHERE = {
   'spawned-abort': 'test/jobs/processes.spec.js',
   'tolerant-abort': 'test/jobs/tolerance.spec.js',
   'tolerant-finalize': 'test/jobs/tolerance.spec.js',
+  'open-session': 'test/system/interop/interop.spec.js',
   'bare-session': 'test/jobs/session.spec.js',
   'whole-host': 'test/jobs/hardware.spec.js',
   'failed-file-request': 'test/jobs/file/sites.spec.js',

@@ -12,6 +12,7 @@ namespace tsmpi {
   X(shiftedItems, "shifted-items")               \
   X(tolerantAbort, "tolerant-abort")             \
   X(tolerantFinalize, "tolerant-finalize")       \
+  X(openSession, "open-session")                 \
   X(spawnedAbort, "spawned-abort")               \
   X(garbledAbort, "garbled-abort")               \
   X(ucxCleanup, "ucx-cleanup")                   \
