@@ -1,4 +1,4 @@
-/** What can be wrong with an installation or a launch. docs/install.md has the cure for each. */
+/** What can be wrong with an installation or a launch. docs/troubleshooting.md has the cure for each. */
 export type SetupCode =
   | 'ERR_TSMPI_NO_MPI'
   | 'ERR_TSMPI_BUILD_FAILED'

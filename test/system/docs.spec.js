@@ -20,6 +20,11 @@ function programsOf(page) {
 
 const programs = pages.flatMap(programsOf);
 
+function anchorsOf(page) {
+  const headings = readFileSync(page, 'utf8').match(/(?<=^#+ ).*/gm);
+  return headings.map((text) => text.toLowerCase().replace(/[^\w -]/g, '').replaceAll(' ', '-'));
+}
+
 function node(args, options) {
   const { status, stdout, stderr } = spawnSync(process.execPath, args, {
     encoding: 'utf8',
@@ -58,13 +63,16 @@ describe('the manual', function () {
     });
   }
 
-  it('has no broken link to a file', () => {
-    const links = pages.flatMap((page) =>
-      [...readFileSync(page, 'utf8').matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, target]) =>
-        join(dirname(page), target),
-      ),
+  it('has no broken link to a file or a heading', () => {
+    const links = [...pages, 'CONTRIBUTING.md'].flatMap((page) =>
+      [...readFileSync(page, 'utf8').matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].map(([, target, anchor]) => ({
+        page,
+        file: target ? join(dirname(page), target) : page,
+        anchor,
+      })),
     );
     expect(links.length).to.be.above(50);
-    expect(links.filter((target) => !existsSync(target))).to.eql([]);
+    const leads = ({ file, anchor }) => existsSync(file) && (!anchor || anchorsOf(file).includes(anchor));
+    expect(links.filter((link) => !leads(link))).to.eql([]);
   });
 });

@@ -1,4 +1,11 @@
-// The layout of an object message. docs/objects.md describes it; a change here needs a new VERSION.
+// The layout of an object message, which is the same under every Node. A change here needs a new VERSION, and a rank
+// refuses one that it does not know.
+//
+//   3 bytes  MAGIC
+//   1        the version
+//   6        the offset of the buffer table, little-endian, or 0 if there is none
+//   ...      the value: a Tag, then what that kind needs
+//   ...      the buffer table, then each buffer's bytes in the sender's byte order
 
 /** The first three bytes, little-endian. 0xC1 starts neither UTF-8 text nor MessagePack. */
 export const MAGIC = 0x4f54c1;

@@ -1,4 +1,22 @@
-// The journal's bytes on disk. docs/journal.md describes the format; a change here needs a new VERSION.
+// The journal's bytes on disk. A change here needs a new VERSION.
+//
+// After a line of JSON, {"format":"tsmpi-journal","version":2}, comes a record for each task, in the order in which
+// they finished. Integers are unsigned and little-endian.
+//
+//   offset  bytes
+//    0      4      a line feed and RES
+//    4      6      how many equal inputs came before this one
+//   10      6      the length of the result
+//   16      8      the digest of [task, version, input], with each object's properties sorted by name
+//   24      4      the CRC-32 of the result
+//   28      4      the CRC-32 of the 28 bytes before it
+//   32      ...    the result, as an object message
+//
+// A digest is the start of the SHA-256 of a value as an object message, with each view's class name, length and bytes
+// in its place.
+//
+// In format 1 the header has a `task` too. A record starts with REC, and has the position of its input and the digest
+// of the input alone, unsorted. Those records stay as they are: before the first new one, the header's version becomes 2.
 import { closeSync, fdatasyncSync, fstatSync, ftruncateSync, openSync, readSync, writeSync } from 'node:fs';
 import { type FileHandle, open, realpath } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';

@@ -21,8 +21,9 @@ describe('Slurm', function () {
     });
     writeFileSync(project('package.json'), '{ "type": "module" }');
     copyFileSync(inCheckout('examples/ring.ts'), project('ring.ts'));
-    const manual = readFileSync(inCheckout('docs/clusters.md'), 'utf8');
-    writeFileSync(project('ring.sbatch'), /^#!\/bin\/bash\n#SBATCH[^]*?(?=^```)/m.exec(manual)[0]);
+    const manual = readFileSync(inCheckout('docs/tutorial.md'), 'utf8');
+    writeFileSync(project('rod.ts'), /^\/\/ rod\.ts[^]*?(?=^```)/m.exec(manual)[0]);
+    writeFileSync(project('rod.sbatch'), /^#!\/bin\/bash\n#SBATCH[^]*?(?=^```)/m.exec(manual)[0]);
   });
 
   it('serves tsmpi run, launch() and doctor as TSMPI_LAUNCHER, from a login node', async () => {
@@ -61,8 +62,8 @@ describe('Slurm', function () {
       expect(stdout).to.match(/\b3 ranks\b/);
     });
 
-    it(`runs the manual's sbatch script (${mpi})`, async () => {
-      const command = ['sh', '-c', SUBMIT_AND_WAIT, 'sh', `--output=${mpi}.out`, 'ring.sbatch'];
+    it(`runs the tutorial's sbatch script (${mpi})`, async () => {
+      const command = ['sh', '-c', SUBMIT_AND_WAIT, 'sh', `--output=${mpi}.out`, 'rod.sbatch'];
       const { all } = await slurm(command, { cwd: project(), env: { TSMPI_MPI: mpi } });
       const output = readFileSync(project(`${mpi}.out`), 'utf8');
       expect(all, output).to.include('JobState=COMPLETED');
