@@ -22,7 +22,12 @@ const programs = pages.flatMap(programsOf);
 
 function anchorsOf(page) {
   const headings = readFileSync(page, 'utf8').match(/(?<=^#+ ).*/gm);
-  return headings.map((text) => text.toLowerCase().replace(/[^\w -]/g, '').replaceAll(' ', '-'));
+  return headings.map((text) =>
+    text
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
 }
 
 function node(args, options) {

@@ -6,7 +6,7 @@ import ts from 'typescript';
 import { listBuilds } from '../../../src/library/builds.ts';
 import { programWithTsmpi } from './declarations.js';
 
-/** The rows of each section's table, with each cell as a list of its code spans. */
+/** The rows of each section's table, with each cell as a list of the code spans before its note. */
 const [legend, ...sections] = readFileSync(new URL('../../../docs/mpi-functions.md', import.meta.url), 'utf8')
   .split(/^## /m)
   .map((section) =>
@@ -14,7 +14,7 @@ const [legend, ...sections] = readFileSync(new URL('../../../docs/mpi-functions.
       row
         .split('|')
         .slice(1)
-        .map((cell) => [...cell.matchAll(/`(.+?)`/g)].map(([, code]) => code)),
+        .map((cell) => [...cell.split('`. ')[0].matchAll(/`([^`]+)`?/g)].map(([, code]) => code)),
     ),
   );
 const absent = sections
