@@ -17,10 +17,6 @@ export function enter(call: string): void {
   if (!gate.open) attend(call);
 }
 
-export function isOpen(): boolean {
-  return gate.open;
-}
-
 function attend(call: string): void {
   if (inClosure) throw closureError(call);
   if (phase === 'unstarted')
