@@ -4,7 +4,7 @@ import type { Addon } from '../native/addon.ts';
 import { chooseWorkarounds, putInForce } from './in-force.ts';
 import { identify, type LoadedLibrary } from './library.ts';
 import { choicesIn } from './parameter-files.ts';
-import { applySettings, type Setting } from './settings.ts';
+import { applySettings, heapCanGrow, type Setting } from './settings.ts';
 import type { FaultName } from './table.ts';
 
 /** A library that is ready to start. */
@@ -16,11 +16,21 @@ export interface Prepared {
   readonly settings: readonly Setting[];
 }
 
+let onImport: Setting[] = [];
+
+/** A native library of the program's can bring in UCX before `init()`, so this way around cannot wait for that. */
+export function guardHeap(family: () => string): void {
+  const { env } = process;
+  if (heapCanGrow() || !chooseWorkarounds(undefined, env).includes('ucx-heap')) return;
+  onImport = applySettings(['ucx-heap'], { family: family(), threaded: false, chosen: choicesIn(env) }, env);
+}
+
 /** `family` is the one that the build expects, and `threaded` means the thread level 'multiple'. */
 export function prepareLibrary(family: string, threaded: boolean, load: () => Addon): Prepared {
   const { env } = process;
   const early = chooseWorkarounds(undefined, env);
-  const settings = applySettings(early, { family, threaded, chosen: choicesIn(env) }, env);
+  const due = early.filter((name) => !onImport.some(({ workaround }) => workaround === name));
+  const settings = [...onImport, ...applySettings(due, { family, threaded, chosen: choicesIn(env) }, env)];
   const addon = load();
   const library = identify(...addon.identifyLibrary());
   const workarounds = chooseWorkarounds(library, env);

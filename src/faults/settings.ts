@@ -23,7 +23,7 @@ export interface Setting {
 
 const HEAP_ROOM = 2 ** 26;
 
-function heapCanGrow(): boolean {
+export function heapCanGrow(): boolean {
   try {
     const [, end, next] =
       /-(\w+) .*\[heap\]\n(\w+)-(?!.*\[heap\])/.exec(readFileSync('/proc/self/maps', 'latin1')) ?? [];

@@ -2,13 +2,14 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, join } from 'node:path';
-import { joinLibrary, type Prepared, prepareLibrary } from '../faults/prepare.ts';
+import { guardHeap, joinLibrary, type Prepared, prepareLibrary } from '../faults/prepare.ts';
 import type { Addon } from '../native/addon.ts';
 import { type Build, chooseBuild, hasBuild, notBuilt, rebuildCommand } from './builds.ts';
 import { claimRank, dropConnection, inheritedFromRank, outsideSlurmStep } from './connection.ts';
 import { checkAfterInit, checkBeforeInit, detectLaunch, libraryName } from './launcher.ts';
 import { loadPrebuilt, PLATFORM_FOLDER } from './prebuilt.ts';
 import { SetupError } from './setup-error.ts';
+import { inWorker } from './thread.ts';
 
 // On import, so that a missing build shows at once, and a child started before init() cannot pose as this rank.
 if (!hasBuild()) throw notBuilt();
@@ -23,6 +24,13 @@ let chosen: Build | undefined;
 
 function processBuild(): Build {
   return (chosen ??= chooseBuild(process.env));
+}
+
+try {
+  if (!inWorker) guardHeap(() => chooseBuild(process.env).family);
+} catch (error) {
+  // init() reports it, unless the program has changed the variable by then.
+  if (!(error instanceof SetupError)) throw error;
 }
 
 // A process must hold one MPI library. A Worker inherits the file's name, unless it started first.

@@ -2,7 +2,8 @@
 // `currentPhase`, which tells which copy of tsmpi it is bound to.
 import { currentPhase } from './gate.ts';
 
-const loaded = new Map<string, unknown>();
+/** By bundle. Code that runs from the source has no bundles, and puts their entries here. */
+export const loaded = new Map<string, unknown>();
 
 function load(bundle: string): unknown {
   const { createRequire, Module } = process.getBuiltinModule('node:module');

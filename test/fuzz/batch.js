@@ -6,6 +6,9 @@ import { pathToFileURL } from 'node:url';
 import { inspect, types } from 'node:util';
 // The source, not the bundle, because the partner needs the package's inner door to MPI.
 import * as api from '../../src/index.ts';
+import * as onDemand from '../../src/comm/on-demand/index.ts';
+import * as npy from '../../src/file/npy/chunk.ts';
+import { loaded } from '../../src/native/chunks.ts';
 import { hasDeferred, runDeferred } from '../../src/native/gate.ts';
 import { Buffers } from './buffers.js';
 import { Partner, Stuck } from './partner.js';
@@ -18,6 +21,7 @@ import { startWatchdog } from './watchdog.js';
 const [seed, total] = process.argv.slice(2, 4).map(Number);
 const [folder, tracing] = process.argv.slice(4);
 process.chdir(folder);
+loaded.set('./on-demand.js', onDemand).set('./npy.js', npy);
 
 const random = seeded(seed);
 const universe = api.init();
@@ -158,6 +162,7 @@ function callSomething() {
     if (!args.includes(result) && result !== self) keep(result);
   } catch (error) {
     if (tracing) trace(`threw ${error?.code ?? error?.constructor?.name}: ${error?.message}`);
+    if (error?.code === 'MODULE_NOT_FOUND') process.exit(trace(`the fuzzer lacks a bundle: ${error.message}`) && 1);
     if (/FREED|EBADF/.test(error?.code) && random.chance(0.7)) {
       surface.drop(receiver);
       focus = undefined;

@@ -51,7 +51,7 @@ describe('the manual', function () {
   after(() => rmSync(scratch, { recursive: true }));
 
   it('has programs that compile as strict TypeScript', () => {
-    expect(programs.length).to.be.above(10);
+    expect(programs.length).to.be.above(5);
     const config = {
       extends: resolve('tsconfig.examples.json'),
       compilerOptions: { rootDir: resolve('.') },

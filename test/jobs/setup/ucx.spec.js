@@ -37,4 +37,14 @@ describe("UCX's memory hooks", () => {
     expect(job.status, job.output.slice(-2000)).to.equal(0);
     expect(hasCache(job)).to.equal(build.family === 'openmpi');
   });
+
+  it('take nothing either if other code loads UCX between the import and init()', () => {
+    const early = scratch('early.node');
+    const link = ['-Wl,--no-as-needed', '-l:libucp.so.0'];
+    expect(run(['cc', '-shared', '-fPIC', program('full-heap.c'), '-o', early, ...link])).to.include({ status: 0 });
+    const load = `require(${JSON.stringify(early)})`;
+    expect(start(`${fillHeap}; ${load}`, { UCX_HANDLE_ERRORS: 'none' }).status).to.not.equal(0);
+    const job = start(`${fillHeap}; require('tsmpi'); ${load}`);
+    expect(job.status, job.output.slice(-2000)).to.equal(0);
+  });
 });

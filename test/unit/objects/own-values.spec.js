@@ -36,9 +36,10 @@ describe('version 1 of object messages', () => {
 });
 
 describe("tsmpi's own values in the object codec", () => {
-  const Point = record({ x: 'float32', tag: 'uint8' });
+  // A message gives the first type that was declared with its layout, so no other spec may have this one.
+  const Point = record({ x: 'float32', mark: 'uint8' });
   const Atom = record({ name: ['char', 3], path: [Point, 2], m: ['float64', 2, 2] }, { packed: true });
-  const atoms = () => Atom.from([{ name: 'He', path: [{ x: 1 }, { tag: 2 }], m: [1, 2, 3, 4] }, { name: 'Li' }]);
+  const atoms = () => Atom.from([{ name: 'He', path: [{ x: 1 }, { mark: 2 }], m: [1, 2, 3, 4] }, { name: 'Li' }]);
 
   it('keep records whole, at any depth, with their declared type and their identity', () => {
     const sent = atoms();
