@@ -10,7 +10,7 @@ import { MpiError } from '../native/errors.ts';
 import { NO_HANDLE, RECEIVE } from '../native/layout.ts';
 import { mpi } from '../native/mpi.ts';
 import type { TypeInfo } from '../native/typemap.ts';
-import { blockOn, blockOnAll, polling, startBriefly } from '../request/blocking.ts';
+import { blockOn, blockOnAll, leaveRunning, polling, startBriefly } from '../request/blocking.ts';
 import { recvTagOf, sendTagOf, sourceOf, type Status, type Tagged } from './envelope.ts';
 import { EXCHANGE } from './options.ts';
 import { describeSend } from './send.ts';
@@ -130,7 +130,13 @@ function exchangeByRequests<T>(outgoing: Transfer, incoming: Transfer): Received
   const apart = memory instanceof ArrayBuffer && memory !== bufferOf(incoming.region.array);
   const array = apart ? region.array : new (elementTypeOf(region.array)!.storage)(region.array);
   const sending = startBriefly({ ...outgoing, region: { ...region, array } });
-  const receiving = startBriefly(incoming, received<T>);
+  let receiving;
+  try {
+    receiving = startBriefly(incoming, received<T>);
+  } catch (error) {
+    leaveRunning(sending);
+    throw error;
+  }
   blockOnAll([sending, receiving]);
   sending.take();
   return receiving.take();

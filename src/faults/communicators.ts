@@ -18,6 +18,17 @@ export function withoutTopology(handle: number | undefined): number | undefined 
   return plain;
 }
 
+/** "graph-on-grid": the graph would count as its parent's kind of topology too. `make` gets a parent that has none. */
+export function onPlainParent(parent: number, make: (parent: number) => number | undefined): number | undefined {
+  if (!avoiding('graph-on-grid') || addon.commTopology(parent) === undefined) return make(parent);
+  const plain = addon.commSplit(parent, 0, 0);
+  if (plain === undefined) return undefined;
+  const made = make(plain);
+  // Another call would replace the code of a failure.
+  if (made !== undefined) addon.commFree(plain);
+  return made;
+}
+
 /** "surplus-rank": a rank that a grid or a graph has no place for keeps its number. This gives that one undefined. */
 export function placeAmong(places: number, rank: number): number | undefined {
   return rank < 0 || (rank >= places && avoiding('surplus-rank')) ? undefined : rank;

@@ -49,6 +49,7 @@ export const FAULTS = {
   'empty-neighbor-side': { openmpi: ALL, way: 'fills in the count of a side that has no neighbours' },
   'failed-file-request': { openmpi: ALL, way: "frees a file's request untested, and goes by its count" },
   'inherited-topology': { openmpi: ALL, way: 'splits a communicator that createGroup gave a topology' },
+  'graph-on-grid': { openmpi: { from: '5.0' }, way: 'makes the graph from a split of its parent' },
   'surplus-rank': { openmpi: ALL, way: 'takes a rank beyond a grid or a graph to be left out' },
   'idle-counters': { openmpi: ALL, way: "leaves out PSM2's performance variables" },
   'long-path': { openmpi: { fixedIn: '6.0.0' }, way: 'reaches a file through a descriptor of its folder' },

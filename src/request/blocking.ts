@@ -2,6 +2,7 @@
 import type { Probe, Transfer } from '../native/descriptions.ts';
 import { BRIEF, TEST_SOME, WAIT_ALL, WAIT_SOME } from '../native/layout.ts';
 import { mpi } from '../native/mpi.ts';
+import { pin } from '../native/pin.ts';
 import { type Finish, Task } from './task.ts';
 
 /**
@@ -101,8 +102,23 @@ export const polled = {
 };
 
 function block(kind: number, open: readonly Task[]): void {
-  if (polling.receives || open.some(isDriven)) polled.wait(kind, open);
-  else mpi.complete(kind, open);
+  try {
+    if (polling.receives || open.some(isDriven)) polled.wait(kind, open);
+    else mpi.complete(kind, open);
+  } catch (error) {
+    open.forEach(leaveRunning);
+    throw error;
+  }
+}
+
+/** For a task of `startBriefly` whose call an exception cuts short: the program will run while MPI has its buffer. */
+export function leaveRunning({ active, what }: Task): void {
+  if (!active || what.family !== 'transfer') return;
+  try {
+    pin(what.call, what.region.array);
+  } catch {
+    // A resizable buffer cannot be pinned, and the first error is the one to report.
+  }
 }
 
 export function blockOnAll(tasks: readonly Task[]): void {

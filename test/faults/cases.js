@@ -282,6 +282,15 @@ const CASES = {
     const grid = world.cartesian({ dims: [0] });
     assert.equal(grid.createGroup(grid.group().incl([0, 1]))?.dims, undefined);
   },
+  'graph-on-grid'() {
+    const ranks = [...Array(world.size).keys()];
+    const ring = { sources: [ranks.at(rank - 1)], destinations: [(rank + 1) % world.size] };
+    for (const parent of [world.cartesian({ dims: [0] }), world.graph({ neighbors: ranks.map(() => []) })]) {
+      for (const graph of [parent.distGraphAdjacent(ring), parent.distGraph({ edges: [[rank, ...ring.destinations]] })])
+        assert.deepEqual([...graph.neighborAllgather(rank)], ring.sources);
+      assert.deepEqual(parent.distGraphAdjacent(ring).cartesian({ dims: [0] }).dims, [world.size]);
+    }
+  },
   'surplus-rank'() {
     assert.equal(world.cartesianMap({ dims: [1] }), rank === 0 ? 0 : undefined);
   },

@@ -2,7 +2,7 @@
 import { flag, integer, integers, list, withLength } from '../../data/arguments.ts';
 import { checkedOptions } from '../../data/options.ts';
 import { type Info, infoEntries } from '../../data/strings.ts';
-import { placeAmong } from '../../faults/communicators.ts';
+import { onPlainParent, placeAmong } from '../../faults/communicators.ts';
 import type { CommInfo } from '../../native/descriptions.ts';
 import { rangeError, typeError } from '../../native/errors.ts';
 import { enter } from '../../native/gate.ts';
@@ -163,7 +163,9 @@ export function distGraphAdjacent<C extends CommunicatorBase>(comm: CommInfo, op
   }
   const [info, reorder] = [infoEntries(call, given.info), flag(call, 'reorder', given.reorder, false)];
   return makeComm(call, comm, (addon) =>
-    addon.distGraphCreateAdjacent(comm.handle, sources, inWeights, destinations, outWeights, info, reorder),
+    onPlainParent(comm.handle, (parent) =>
+      addon.distGraphCreateAdjacent(parent, sources, inWeights, destinations, outWeights, info, reorder),
+    ),
   );
 }
 
