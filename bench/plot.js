@@ -1,6 +1,8 @@
 // Each language's time as a multiple of C's, as an SVG picture.
+import { quantile } from './figures.js';
+
 const COLORS = { tsmpi: '#1565c0', mpi4py: '#e08a00' };
-const [LEFT, WIDTH, TOP, LINE] = [210, 560, 64, 22];
+const [LEFT, WIDTH, TOP, LINE] = [310, 560, 64, 22];
 const TICKS = [0.5, 0.75, 1, 1.5, 2, 3, 4, 6];
 
 const escape = (text) => text.replace(/[<&>]/g, (character) => `&#${character.charCodeAt(0)};`);
@@ -16,8 +18,8 @@ function place(ratio) {
 function marks(row, y) {
   return Object.entries(COLORS).flatMap(([language, color], i) => {
     if (!row[language]) return [];
-    const { median, values } = row[language];
-    const [ratio, low, high] = [median, Math.min(...values), Math.max(...values)].map((value) => value / row.C.median);
+    const ratios = row[language].values.map((value, run) => value / row.C.values[run]);
+    const [low, ratio, high] = [0.25, 0.5, 0.75].map((share) => quantile(ratios, share));
     const at = y + 7 * i - 3;
     return [
       `<path d="M${place(low)} ${at}H${place(high)}" stroke="${color}"/>`,
@@ -34,7 +36,7 @@ export function plot({ title, rows }) {
   const bottom = TOP + LINE * compared.length;
   const parts = [
     `<rect width="100%" height="100%" fill="white"/>`,
-    text(12, 22, `${title}: time as a multiple of C's (median and range; less is better)`, 'font-weight="bold"'),
+    text(12, 22, `${title}: time as a multiple of C's (median and middle half; less is better)`, 'font-weight="bold"'),
     ...Object.entries(COLORS).map(([name, color], i) => text(LEFT + 80 * i, 44, `● ${name}`, `fill="${color}"`)),
     ...TICKS.flatMap((tick) => [
       `<path d="M${place(tick)} ${TOP - 12}V${bottom - 8}" stroke="${tick === 1 ? '#333' : '#ddd'}"/>`,

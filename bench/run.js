@@ -4,6 +4,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join, relative } from 'node:path';
 import { parseArgs } from 'node:util';
+import { summarize } from './figures.js';
 import { plot } from './plot.js';
 import { commandsFor, obstacle, output, SETTINGS } from './settings.js';
 import { table } from './table.js';
@@ -60,14 +61,6 @@ function runOnce([command, ...args], env) {
     .split('\n')
     .filter((line) => line.startsWith('{'))
     .map((line) => JSON.parse(line));
-}
-
-function summarize(values) {
-  const sorted = values.toSorted((a, b) => a - b);
-  const quantile = (q) =>
-    (sorted[Math.floor(q * (sorted.length - 1))] + sorted[Math.ceil(q * (sorted.length - 1))]) / 2;
-  const median = quantile(0.5);
-  return { median, spread: (quantile(0.75) - quantile(0.25)) / 2 / median, values };
 }
 
 function runSetting(name, options) {

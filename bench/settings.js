@@ -36,7 +36,7 @@ function onPath(name) {
 }
 
 // Debian's names first. Elsewhere there is one MPI on PATH, under the plain names.
-const tool = (name, mpi) => onPath(`${name}.${mpi}`) ?? onPath(name);
+export const tool = (name, mpi) => onPath(`${name}.${mpi}`) ?? onPath(name);
 
 /** Why the setting cannot run on this machine, if it cannot. */
 export function obstacle({ mpi, launcher }) {

@@ -1,4 +1,5 @@
 // The results as Markdown tables.
+import { ratio } from './figures.js';
 
 function amount(value, unit) {
   const [scale, name] = unit !== 'ns' ? [1, unit] : value < 1e4 ? [1, 'ns'] : value < 1e6 ? [1e3, 'µs'] : [1e6, 'ms'];
@@ -12,7 +13,7 @@ function cell(result, unit) {
   return amount(result.median, unit) + (result.spread === undefined ? '' : ` ±${Math.round(100 * result.spread)}%`);
 }
 
-const times = (ratio) => (ratio < 0.1 ? ratio.toFixed(3) : ratio.toFixed(2));
+const times = (factor) => factor.toFixed(factor < 0.1 ? 3 : 2);
 
 function verdict({ against, most, reached, met }, unit) {
   const bound = against === undefined ? amount(most, unit) : `${times(most)} × ${against}`;
@@ -34,7 +35,7 @@ export function table({ title, rows }) {
   const lines = Object.entries(rows).map(([name, row]) => [
     name,
     ...[...peers, 'tsmpi'].map((language) => cell(row[language], row.unit)),
-    ...peers.map((language) => (row[language] ? times(row.tsmpi.median / row[language].median) : '')),
+    ...peers.map((language) => (row[language] ? times(ratio(row.tsmpi, row[language])) : '')),
     // The aim of beating mpi4py holds for every row, so it shows only where it is missed.
     ...(judged
       ? [

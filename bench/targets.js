@@ -1,5 +1,7 @@
 // What tsmpi aims for, on Open MPI with two ranks. A target bounds a row's ratio to another language or another row,
 // or its value.
+import { ratio } from './figures.js';
+
 const LARGE = /^(ping-pong|bcast|allreduce|alltoall) \d+ [KM]iB$|^(put|get|(collective )?file write) \d+ MiB$/;
 
 const TARGETS = [
@@ -62,9 +64,9 @@ const TARGETS = [
 export function addMean(rows) {
   const ratios = Object.entries(rows)
     .filter(([name, row]) => name.startsWith('everyday:') && row.mpi4py)
-    .map(([, row]) => row.tsmpi.median / row.mpi4py.median);
+    .map(([, row]) => ratio(row.tsmpi, row.mpi4py));
   if (ratios.length < 2) return;
-  const median = ratios.reduce((product, ratio) => product * ratio) ** (1 / ratios.length);
+  const median = ratios.reduce((product, factor) => product * factor) ** (1 / ratios.length);
   rows[`everyday: geometric mean of ${ratios.length} rows`] = { unit: '× mpi4py', tsmpi: { median } };
 }
 
@@ -73,9 +75,8 @@ export function judge(setting, rows, name) {
   const verdicts = new Map();
   for (const { rows: pattern, to, row = name, most, name: label = to, also } of TARGETS) {
     if ((setting !== 'openmpi' && setting !== also) || !pattern.test(name) || verdicts.has(label)) continue;
-    const base = to === undefined ? 1 : rows[row]?.[to]?.median;
-    if (base === undefined) continue;
-    const reached = rows[name].tsmpi.median / base;
+    if (to !== undefined && !rows[row]?.[to]) continue;
+    const reached = to === undefined ? rows[name].tsmpi.median : ratio(rows[name].tsmpi, rows[row][to]);
     verdicts.set(label, { against: label, most, reached, met: reached <= most });
   }
   return [...verdicts.values()];
