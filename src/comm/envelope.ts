@@ -27,7 +27,7 @@ export interface Status {
   readonly tag: number;
 }
 
-function isUpTo(value: unknown, max: number): value is number {
+export function isUpTo(value: unknown, max: number): value is number {
   return typeof value === 'number' && (value | 0) === value && value >= 0 && value <= max;
 }
 

@@ -147,8 +147,13 @@ function notAllowed(call: string, name: string, type: TypeInfo): TypeError {
 
 /** @internal What `op` does to `type`. `failed` gets what a closure throws; by default that ends the job. */
 export function reductionOf(call: string, op: unknown, type: TypeInfo, failed?: (error: unknown) => void): Reduction {
+  return predefinedFor(op, type) ?? closureOf(call, op, type, failed);
+}
+
+/** @internal The operation that `op` names, if it is defined for the type. */
+export function predefinedFor(op: unknown, type: TypeInfo): Reduction | undefined {
   const named = op === 'sum' ? SUM : predefined.get(op);
-  return named !== undefined && allows(type, named) ? named : closureOf(call, op, type, failed);
+  return named !== undefined && allows(type, named) ? named : undefined;
 }
 
 function closureOf(

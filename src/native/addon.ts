@@ -69,6 +69,9 @@ export interface Addon {
   partitionReady(slot: number, partition: number): void;
   partitionArrived(slot: number, partition: number): boolean;
   attachBuffer(bytes: number, replace: boolean): number;
+  barrier(): void;
+  bcast(buffer: TypedArray): void;
+  allreduce(data: TypedArray, into: TypedArray): void;
   collective(
     send: TypedArray,
     recv: TypedArray,

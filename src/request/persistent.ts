@@ -21,6 +21,11 @@ function idleRound<T>(what: Description): Task<T> {
 
 let startEach: (requests: readonly unknown[], options: Nonblocking | undefined) => void;
 let lists = 0;
+
+// Apart from the loop, where V8 would make the text for every entry.
+const notPersistent = (i: number, value: unknown) =>
+  wrongType('startAll', `requests[${i}]`, 'a persistent request', value);
+const listedTwice = (i: number) => stateError('startAll', `"requests[${i}]" is listed twice`);
 /** @internal What `console.log` shows of one. */
 export let persistentFields: (request: PersistentRequest<unknown>) => object;
 
@@ -62,16 +67,17 @@ export class PersistentRequest<T> extends Request<T> implements Disposable {
   static {
     startEach = (requests, options) => {
       const list = (lists = (lists + 1) & 0x3fffffff);
-      const owners = requests.map((request, i) => {
-        if (typeof request !== 'object' || request === null || !(#round in request))
-          throw wrongType('startAll', `requests[${i}]`, 'a persistent request', request);
-        if (request.#list === list) throw stateError('startAll', `"requests[${i}]" is listed twice`);
+      const { length } = requests;
+      const owners = new Array<Owners>(length);
+      for (let i = 0; i < length; i++) {
+        const request = requests[i];
+        if (typeof request !== 'object' || request === null || !(#round in request)) throw notPersistent(i, request);
+        if (request.#list === list) throw listedTwice(i);
         request.#list = list;
-        const checked = request.#ownersOf('startAll', options);
+        owners[i] = request.#ownersOf('startAll', options);
         request.#refuseStart('startAll');
-        return checked;
-      });
-      requests.forEach((request, i) => (request as PersistentRequest<unknown>).#start('startAll', owners[i]));
+      }
+      for (let i = 0; i < length; i++) (requests[i] as PersistentRequest<unknown>).#start('startAll', owners[i]);
     };
     persistentFields = (request) => {
       const fields = request.#round.fields();

@@ -1,15 +1,18 @@
 import type { Operation } from '../../data/op.ts';
-import { checkSurplus } from '../../data/options.ts';
+import { checkedOptions, checkSurplus } from '../../data/options.ts';
 import type { Partition } from '../../data/partition.ts';
 import type { Data, Matching } from '../../data/region.ts';
 import type { Gathered, Scalar, Widen } from '../../data/scalar.ts';
 import { NO_MESSAGE_OPTIONS } from '../../request/options.ts';
+import { use } from '../base.ts';
+import { INTO } from '../options.ts';
 import { PointToPoint } from '../point-to-point.ts';
 import { alltoall, alltoallv, alltoallw } from './alltoall.ts';
 import { bcast } from './bcast.ts';
 import { allgather, allgatherv, gather, gatherv } from './gather.ts';
 import { allreduce, exscan, reduce, reduceLocal, reduceScatter, reduceScatterBlock, scan } from './reduce.ts';
 import { scatter, scatterv } from './scatter.ts';
+import { tryAllreduce, tryBarrier, tryBcast, tryNumberAllreduce } from './short-cuts.ts';
 import { blocking, type Into, run } from './plan.ts';
 
 /**
@@ -19,7 +22,7 @@ import { blocking, type Into, run } from './plan.ts';
 export class Collectives extends PointToPoint {
   /** Returns once every rank has called it. MPI-3.1 §5.3. */
   barrier(): void {
-    run(blocking('barrier', this));
+    if (!tryBarrier(use('barrier', this))) run(blocking('barrier', this));
   }
 
   /** Copies the root's buffer into every other rank's, and gives the buffer. MPI-3.1 §5.4. */
@@ -28,6 +31,7 @@ export class Collectives extends PointToPoint {
   bcast<S extends Scalar>(value: S, root: number): Widen<S>;
   bcast(buffer: unknown, root: number, surplus?: unknown): unknown {
     if (surplus !== undefined) checkSurplus('bcast', surplus, NO_MESSAGE_OPTIONS);
+    if (tryBcast(use('bcast', this), buffer, root)) return buffer;
     return run(bcast(blocking('bcast', this), buffer, root));
   }
 
@@ -127,7 +131,11 @@ export class Collectives extends PointToPoint {
   /** Combines one value from each rank. */
   allreduce<S extends Scalar>(value: S, op: Operation): Widen<S>;
   allreduce(data: unknown, op: Operation, options?: Into<unknown>): unknown {
-    return run(allreduce(blocking('allreduce', this), data, op, options));
+    const into = options === undefined ? undefined : checkedOptions('allreduce', options, INTO).into;
+    const comm = use('allreduce', this);
+    if (into !== undefined && tryAllreduce(comm, data, op, into)) return into;
+    const number = into === undefined && typeof data === 'number' ? tryNumberAllreduce(comm, data, op) : undefined;
+    return number ?? run(allreduce(blocking('allreduce', this), data, op, into === undefined ? into : { into }));
   }
 
   /** Gives rank `i` the combination of the data of ranks 0 to `i`. MPI-3.1 §5.11.1. */
