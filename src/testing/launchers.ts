@@ -105,6 +105,9 @@ const openMpi5: Dialect = {
   faultTolerant: ['--with-ft', 'ulfm'],
 };
 
+// With ":raw" it tags only the first line of what it reads at once.
+const openMpi6: Dialect = { ...openMpi5, always: none };
+
 const openMpi4: Dialect = {
   ...openMpi5,
   always: none,
@@ -237,6 +240,7 @@ export const LAUNCHERS: Record<string, Dialect> = {
 export function dialectOf({ family, version }: { family: string; version: string }): Dialect {
   // Spectrum MPI numbers its releases of Open MPI 4 from 10.
   if (family === 'openmpi' && /^([0-4]|10)\./.test(version)) return openMpi4;
+  if (family === 'openmpi' && parseInt(version) >= 6) return openMpi6;
   if (family === 'mpich' && /^([0-3]\.|4\.0)/.test(version)) return hydra;
   return LAUNCHERS[family] ?? unknown;
 }

@@ -17,9 +17,12 @@ interface RankState {
   tested?: boolean;
   done: boolean;
   exitCode?: number;
+  /** The serial of its last report. */
+  heard?: number;
 }
 
 const LOADING = outsideTests('loading the spec files');
+const LISTENING = outsideTests('hearing from the ranks');
 const ENDING = outsideTests('ending the job after the last test');
 
 /** The state of one job. The job is of no more use after its first failure, which may leave messages in flight. */
@@ -65,6 +68,7 @@ export class Merge {
   add(rank: number, event: RankEvent): void {
     if (this.#disagree) return;
     const state = this.#ranks[rank];
+    if (event.serial !== undefined) this.#requireAllReports(state, event.serial);
     switch (event.type) {
       case 'loaded':
         // A large job's equal lists share their memory.
@@ -155,6 +159,15 @@ export class Merge {
     if (same) same.ranks.push(...ranks);
     else faults.push({ ranks, message, detail });
     faults.sort((a, b) => Math.min(...a.ranks) - Math.min(...b.ranks));
+  }
+
+  // A report that was lost may have told of a failure.
+  #requireAllReports(state: RankState, serial: number): void {
+    if (serial !== (state.heard ?? -1) + 1 && !this.failed) {
+      const message = "The launcher lost some of the rank's reports";
+      this.#fail(LISTENING, [state.rank], message, `${message}, which travel on its standard output.`);
+    }
+    state.heard = serial;
   }
 
   #compareTests(): void {

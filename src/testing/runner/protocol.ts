@@ -44,7 +44,12 @@ export const outsideTests = (title: string): Step => ({
 });
 
 /** What a rank reports. */
-export type RankEvent =
+export type RankEvent = Report & {
+  /** How many reports the rank made before it. A gap shows that the launcher has lost one. */
+  serial?: number;
+};
+
+type Report =
   | { type: 'loaded'; tests: TestCase[] }
   /** Sent again when the step changes its time limit, which is 0 for none. */
   | { type: 'begin'; step: Step; timeoutMs: number }
@@ -58,9 +63,11 @@ export type RankEvent =
 
 const MARK = '\x1etsmpi-test:';
 
+let reports = 0;
+
 /** The line that reports `event`. */
 export function encodeEvent(event: RankEvent): string {
-  return `${MARK}${JSON.stringify(event)}\n`;
+  return `${MARK}${JSON.stringify({ ...event, serial: reports++ })}\n`;
 }
 
 /** Splits a line into the event at its end, if any, and what the specs printed before it. */

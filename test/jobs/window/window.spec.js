@@ -68,7 +68,7 @@ describe('windows in a job', () => {
 
     it('shares a window of stated lengths, and a trusted dynamic one', async () => {
       const { code, all } = await mixed(...(setsComponent ? ['--mca', 'osc', osc] : []));
-      expect(all).to.include('C saw 10 1 7 42').and.include('Node agrees');
+      expect(all, `status ${code}`).to.include('C saw 10 1 7 42').and.include('Node agrees');
       expect(code).to.equal(0);
     });
 

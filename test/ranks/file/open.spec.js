@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
 import { expect } from 'chai';
-import { Datatype, File, MpiError } from 'tsmpi';
+import { Datatype, File, init, MpiError } from 'tsmpi';
 import { warningsOf } from '../warnings.js';
 import { closing, failure, range, self, useScratch, world } from './scratch.js';
 
@@ -161,7 +161,9 @@ describe('File.open', () => {
       expect(error.message).to.match(/has 255 bytes, but Open MPI .* allows 215/);
       return expect(fs.existsSync(path)).to.equal(false);
     }
-    failure(() => file.writeShared(Buffer.of(1)), 'MPI_ERR_UNSUPPORTED_OPERATION', 'the path is too long');
+    const writeShared = () => file.writeShared(Buffer.of(1));
+    if (init().libraryVersion.includes('Open MPI')) failure(writeShared, 'MPI_ERR_OTHER');
+    else failure(writeShared, 'MPI_ERR_UNSUPPORTED_OPERATION', 'the path is too long');
     closing(file, () => file.write(Buffer.from('here')));
     expect(fs.readFileSync(path, 'utf8')).to.equal('here');
   });

@@ -54,7 +54,8 @@ describe('prebuilt addons', () => {
       expect(choose({ ...modules, ...env })).to.equal('mpich mpich local');
     }
     expect(choose({ ...modules, ...OPEN_MPI })).to.equal('openmpi openmpi o/lib/libmpi.so.40');
-    expect(listPrebuilt(modules, root).map(({ name }) => name)).to.deep.equal(['openmpi']);
+    const names = listPrebuilt(modules, root).map(({ name }) => name);
+    expect(names).to.include('openmpi').and.not.include('mpich');
   });
 
   it('serve the library that TSMPI_LIBMPI names, or say which they can', () => {
@@ -66,7 +67,10 @@ describe('prebuilt addons', () => {
 
   it('say which libraries they look for, when there is none', () => {
     for (const abi of ['openmpi', 'mpich']) rmSync(at(`prebuilt/${abi}`), { recursive: true });
-    expect(() => choose({ TSMPI_MPI: 'openmpi' })).to.throw(/no MPI library.*libmpi_abi.so.1[^]*npx tsmpi build/);
+    // The newest systems have a library of the standard ABI themselves.
+    const sought =
+      listPrebuilt({}, root).length > 0 ? /It has: mpi-abi/ : /no MPI library.*libmpi_abi.so.1[^]*npx tsmpi build/;
+    expect(() => choose({ TSMPI_MPI: 'openmpi' })).to.throw(sought);
   });
 
   it('for another processor say so, and give the build command', () => {

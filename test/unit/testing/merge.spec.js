@@ -39,6 +39,16 @@ describe("merging ranks' reports", () => {
     expect(outcomes[0].faults[0].message).to.include('The list of tests has changed');
   });
 
+  it("fails if the launcher loses a rank's report, which may have been a failure", () => {
+    merge = new Merge(2, 0, (outcome) => outcomes.push(outcome));
+    fromBoth({ type: 'loaded', tests, serial: 0 });
+    merge.add(0, { ...pass(0), serial: 1 });
+    fromBoth({ type: 'done', serial: 2 });
+    expect(merge.close()).to.be.undefined;
+    expect(summary()[0]).to.equal('hearing from the ranks failed');
+    expect(outcomes[0].faults.map(({ ranks }) => ranks)).to.deep.equal([[1]]);
+  });
+
   it('blames a rank that never finishes loading', () => {
     merge.timeOut(5);
     expect(merge.close()).to.be.undefined;
