@@ -17,6 +17,8 @@ export function withLocalSettings(env = process.env) {
   const settings = [...text.matchAll(/^export (\w+)=(\S+)/gm)].flatMap(([, name, value]) =>
     ((hasNewLauncher && RENAMED[name]) || [name]).map((each) => [each, value === 'lo' ? loopback : value]),
   );
+  // Its ucx component prints an error for each window where UCX does not carry the messages.
+  if (hasNewLauncher) settings.push(['OMPI_MCA_osc', '^ucx']);
   return { ...Object.fromEntries(settings), ...env };
 }
 

@@ -55,7 +55,11 @@ describe('process management', function () {
     expect(JSON.stringify(job)).to.include('the child failed');
   });
 
-  withSpawn('connects through a published port', async () => {
+  withSpawn('connects through a published port', async function () {
+    if (!features.ports) {
+      this.test.title += ' (this MPI cannot open ports)';
+      this.skip();
+    }
     expect(await resultOf(3, 'ports')).to.eql({
       sum: 3,
       refusal: 'ERR_INVALID_STATE',
@@ -71,7 +75,7 @@ describe('process management', function () {
         'MPI_ERR_SPAWN',
         'MPI_ERR_SPAWN',
         'ERR_INVALID_ARG_VALUE',
-        undefined,
+        features.ports ? undefined : 'MPI_ERR_UNSUPPORTED_OPERATION',
       ]);
       expect(errors[0].message).to.include('"no-such-program"');
     } else {

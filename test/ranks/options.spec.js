@@ -125,7 +125,8 @@ describe('options', () => {
 
   it('are checked before a call reaches for another job', function () {
     if (!features.spawn) this.skip();
-    const calls = [() => self.spawn('true', ['-v']), () => self.spawnMultiple([['true']]), () => Port.open(new Map())];
+    const calls = [() => self.spawn('true', ['-v']), () => self.spawnMultiple([['true']])];
+    if (features.ports) calls.push(() => Port.open(new Map()));
     for (const call of calls) expect(call).to.throw(TypeError, '"options" must be an object of the form');
   });
 

@@ -20,6 +20,7 @@ describe('files at a site', function () {
       '-Wall',
       '-Wextra',
       '-Werror',
+      '-Wno-deprecated-declarations',
       program(`${name}.c`),
       '-o',
       inFolder(name),

@@ -17,7 +17,8 @@ export function execute([program, ...args], { env, cwd, input } = {}) {
   const child = spawn(program, args, { env: { ...process.env, ...env }, cwd, timeout: 200_000 });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));
-  child.stdin.end(input);
+  // A command that fails may not read it.
+  child.stdin.on('error', () => {}).end(input);
   const ended = once(child, 'close').then(([code]) => ({ code, ...output, all: output.stdout + output.stderr }));
   return Object.assign(ended, { child });
 }
