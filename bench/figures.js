@@ -12,10 +12,7 @@ export function summarize(values) {
   return { median, spread: (quantile(values, 0.75) - quantile(values, 0.25)) / 2 / median, values };
 }
 
-/** The median ratio of runs that were made one after the other, which a drift of the machine's speed affects alike. */
-export function ratio(own, other) {
-  return quantile(
-    own.values.map((value, run) => value / other.values[run]),
-    0.5,
-  );
-}
+/** The ratios of runs that were made one after the other, which a drift of the machine's speed affects alike. */
+export const ratiosOf = (own, other) => own.values.map((value, run) => value / other.values[run]);
+
+export const ratio = (own, other) => quantile(ratiosOf(own, other), 0.5);

@@ -1,5 +1,5 @@
 // Each language's time as a multiple of C's, as an SVG picture.
-import { quantile } from './figures.js';
+import { quantile, ratiosOf } from './figures.js';
 
 const COLORS = { tsmpi: '#1565c0', mpi4py: '#e08a00' };
 const [LEFT, WIDTH, TOP, LINE] = [310, 560, 64, 22];
@@ -18,7 +18,7 @@ function place(ratio) {
 function marks(row, y) {
   return Object.entries(COLORS).flatMap(([language, color], i) => {
     if (!row[language]) return [];
-    const ratios = row[language].values.map((value, run) => value / row.C.values[run]);
+    const ratios = ratiosOf(row[language], row.C);
     const [low, ratio, high] = [0.25, 0.5, 0.75].map((share) => quantile(ratios, share));
     const at = y + 7 * i - 3;
     return [

@@ -19,10 +19,9 @@ async function timed(run) {
   return performance.now() - started;
 }
 
-async function outputOf(program, env) {
-  const { code, ranks } = await launch(join(root, program), { ranks: 2, env });
+async function runToEnd(program, env) {
+  const { code } = await launch(join(root, program), { ranks: 2, env });
   if (code !== 0) throw new Error(`${program} ended with status ${code}`);
-  return ranks[0].stdout;
 }
 
 const inRoot = (program, ...args) => execFileSync(program, args, { cwd: root, timeout: 60_000, encoding: 'utf8' });
@@ -46,7 +45,7 @@ function pingPong(...variables) {
 await compare('ping-pong 8 B, with the watchdog', 15, pingPong, () => pingPong('TSMPI_WATCHDOG=60'));
 
 for (const name of readdirSync(join(root, 'examples')).filter((file) => file.endsWith('.ts'))) {
-  const run = (TSMPI_CHECK) => () => timed(() => outputOf(`examples/${name}`, { TSMPI_CHECK }));
+  const run = (TSMPI_CHECK) => () => timed(() => runToEnd(`examples/${name}`, { TSMPI_CHECK }));
   await run('0')();
   await compare(`${name}, in check mode`, 3, run('0'), run('1'));
 }

@@ -22,7 +22,7 @@ function putPieces(sides: readonly (Pieces | undefined)[]): Float64Array {
   return table;
 }
 
-function putBuffer(side: number, region: Region, copied: boolean): void {
+export function putBuffer(side: number, region: Region, copied: boolean): void {
   if (!copied) return putRegion(side, region);
   putTray(side, region);
   fillTray(side, region);

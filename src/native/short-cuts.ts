@@ -1,12 +1,13 @@
 // Blocking barrier, bcast and allreduce, written straight into the frame. Describing such a call costs as much as the
 // rest of it, and only a diagnostic or an error needs that. Each tells whether MPI succeeded.
 import { addon } from './addon.ts';
+import { putBuffer } from './collective.ts';
 import type { CommInfo, Region } from './descriptions.ts';
 import { frame, putRegion, wide } from './frame.ts';
 import * as L from './layout.ts';
 import { mpi } from './mpi.ts';
 import { closures } from './pin.ts';
-import { emptyTray, fillTray, fitsTray, putTray } from './tray.ts';
+import { emptyTray, fitsTray, putTray } from './tray.ts';
 
 const { collective } = mpi;
 
@@ -23,9 +24,7 @@ export function callBarrier(comm: CommInfo): boolean {
 
 export function callBcast(comm: CommInfo, buffer: Region, root: number): boolean {
   const copied = fitsTray(buffer);
-  if (copied) putTray(L.FIRST, buffer);
-  else putRegion(L.FIRST, buffer);
-  if (copied) fillTray(L.FIRST, buffer);
+  putBuffer(L.FIRST, buffer, copied);
   frame[L.COMM] = comm.handle;
   frame[L.PEER] = root;
   addon.bcast(buffer.array);
